@@ -1,0 +1,68 @@
+// Package markdown turns what people write into HTML that is safe to put in a
+// page: CommonMark with GitHub's tables, strikethrough and autolinks.
+//
+// A body is parsed under a budget of counted steps, sanitised and balanced.
+// One that passes a limit in limits.go is shown as plain text. No step reads a
+// clock, so every node renders a body alike.
+package markdown
+
+import (
+	"crypto/sha256"
+	"html"
+	"strings"
+
+	"github.com/microcosm-cc/bluemonday"
+	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/text"
+)
+
+// A Renderer renders bodies and remembers recent results. It is safe for
+// concurrent use.
+type Renderer struct {
+	markdown goldmark.Markdown
+	policy   *bluemonday.Policy
+	cache    *cache
+}
+
+// New returns a Renderer with an empty cache.
+func New() *Renderer {
+	return &Renderer{markdown: newMarkdown(), policy: newPolicy(), cache: newCache(maxCacheBytes)}
+}
+
+// HTML renders a body for use inside a block element such as a div. The result
+// is balanced, runs no script, loads nothing from another host, and has no id,
+// name, style or class, except class="language-x" on code.
+func (r *Renderer) HTML(body string) string {
+	key := sha256.Sum256([]byte(body))
+	rendered, ok := r.cache.get(key)
+	if !ok {
+		rendered = r.render(body)
+		r.cache.put(key, rendered)
+	}
+	return rendered
+}
+
+func (r *Renderer) render(body string) string {
+	source := strings.ReplaceAll(strings.ToValidUTF8(body, "\uFFFD"), "\x00", "\uFFFD")
+	if rendered, ok := r.format(source); ok {
+		return rendered
+	}
+	// Browsers drop a newline that directly follows <pre>.
+	return "<pre>\n" + html.EscapeString(source) + "</pre>\n"
+}
+
+// format reports false if the source passes a limit. goldmark cannot be told
+// to stop, so limits unwind it with a panic; a panic of its own is treated
+// alike, since no body may take a page down.
+func (r *Renderer) format(body string) (rendered string, ok bool) {
+	defer func() { ok = recover() == nil && ok }()
+	source := []byte(body)
+	meter := newMeter(body)
+	document := r.markdown.Parser().Parse(lineReader{text.NewReader(source), meter}, parser.WithContext(meter))
+	unsafe := newOutput(len(body))
+	if err := r.markdown.Renderer().Render(unsafe, source, document); err != nil {
+		return "", false
+	}
+	return balance(r.policy.Sanitize(escapeRawTextTags(unsafe.String())), newOutput(len(body))), true
+}
