@@ -1,0 +1,34 @@
+# Only the race detector needs cgo. One setting for all else lets the build, the
+# tests and the linters share compiled packages.
+export CGO_ENABLED := 0
+
+.PHONY: run build install stack test lint
+
+run: build
+	exec bin/cadre serve $(ARGS)
+
+build:
+	go build -o bin/cadre ./cmd/cadre
+
+install:
+	go install ./cmd/cadre
+
+stack: build
+	go build -o bin/nats-server github.com/nats-io/nats-server/v2
+	go build -o bin/clickhouse ./internal/tools/clickhouse
+	bin/clickhouse --fetch
+	exec scripts/stack $(ARGS)
+
+test:
+	go run ./internal/tools/clickhouse --fetch
+	scripts/ensure-chromium
+	scripts/test
+
+lint: node_modules/.package-lock.json
+	go vet ./...
+	scripts/golangci-lint run
+	node_modules/.bin/biome lint --error-on-warnings
+	node_modules/.bin/tsc
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --ignore-scripts
