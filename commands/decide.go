@@ -1,0 +1,78 @@
+package commands
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"cadre/events"
+	"cadre/internal/fault"
+	"cadre/internal/state"
+)
+
+// decide answers a request: with events to log, with the result of an earlier
+// one that it repeats, or with a refusal. It changes nothing.
+func decide(site *state.Site, r Request, key events.Idempotency, now time.Time) ([]*events.Event, Result, error) {
+	if !site.HasUser(r.Actor) {
+		return nil, Result{}, fault.New(fault.Unauthorized, "there is no user %d", r.Actor)
+	}
+	if receipt, ok := site.Receipt(key.Key, now); ok {
+		if receipt.Idempotency != key {
+			return nil, Result{}, fault.New(fault.KeyReused, "this idempotency key was used for a different request")
+		}
+		return nil, resultOf(receipt, site.Seq, true), nil
+	}
+	if imported, ok := r.Command.(interface{ source() string }); ok {
+		if earlier, ok := site.Imported(imported.source()); ok {
+			return nil, Result{Entry: earlier.Entry, User: earlier.User, Seq: site.Seq, Repeated: true}, nil
+		}
+	}
+
+	all, err := r.Command.decide(situation{site, site.Viewer(r.Actor)})
+	if err != nil || len(all) == 0 {
+		return nil, Result{Seq: site.Seq}, err
+	}
+	all[0].Idempotency = key
+	stamp(all, site.Seq+1, site.Seq, now)
+	return all, resultOf(state.ReceiptOf(all[0]), all[len(all)-1].Seq, false), nil
+}
+
+// stamp numbers and dates the events that end a command.
+func stamp(all []*events.Event, command, after events.Seq, now time.Time) {
+	now = now.UTC().Truncate(time.Millisecond)
+	for i, e := range all {
+		e.Seq, e.Command, e.Last, e.Recorded = after+1+events.Seq(i), command, i == len(all)-1, now
+		if e.At = e.At.UTC().Truncate(time.Millisecond); e.At.IsZero() {
+			e.At = now
+		}
+	}
+}
+
+func resultOf(r *state.Receipt, seq events.Seq, repeated bool) Result {
+	return Result{Entry: r.Entry, User: r.User, Group: r.Group, Version: r.Seq, Seq: seq, LeftAlone: r.LeftAlone, Repeated: repeated}
+}
+
+// idempotency digests a request's key, and the request salted with that key.
+// The key's digest includes the user, so two users never share one.
+func idempotency(r Request) (events.Idempotency, error) {
+	if r.Key == "" {
+		return events.Idempotency{}, nil
+	}
+	if len(r.Key) > maxKey {
+		return events.Idempotency{}, fault.New(fault.Invalid, "an idempotency key may be at most %d bytes", maxKey)
+	}
+	command, err := json.Marshal(r.Command)
+	if err != nil {
+		return events.Idempotency{}, err
+	}
+	digest := func(format string, args ...any) string {
+		sum := sha256.Sum256(fmt.Appendf(nil, format, args...))
+		return hex.EncodeToString(sum[:16])
+	}
+	return events.Idempotency{
+		Key:     digest("key %d %q", r.Actor, r.Key),
+		Request: digest("request %q %T %s", r.Key, r.Command, command),
+	}, nil
+}

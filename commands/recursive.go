@@ -1,0 +1,85 @@
+package commands
+
+import (
+	"slices"
+
+	"cadre/events"
+	"cadre/internal/access"
+	"cadre/internal/state"
+)
+
+// recursive gives the root's event, marked as the intent, and one event for
+// each descendant that it reaches.
+func (s situation) recursive(root state.Entry, intent *events.Event) []*events.Event {
+	rest, leftAlone := s.sweep(state.Job{Kind: intent.Kind, Before: root}, root.Apply(intent))
+	intent.Data.Recursive = &events.Recursive{LeftAlone: leftAlone}
+	return append([]*events.Event{intent}, rest...)
+}
+
+// resume gives the events that an interrupted job has yet to log. Nothing else
+// is committed while a job is open, so they are those that were first decided.
+func resume(site *state.Site) []*events.Event {
+	job := *site.Job
+	s := situation{site, site.Viewer(job.Actor)}
+	root, _ := site.Entry(job.Before.ID)
+	rest, _ := s.sweep(job, root)
+	if len(rest) == 0 {
+		// The job was begun under other rules. It still needs a last event.
+		rest = append(rest, s.event(events.EntryDirected, root.ID))
+	}
+	return rest
+}
+
+// sweep judges each descendant after job.Done by the rights that the actor had
+// before the command. root is as the command leaves it.
+func (s situation) sweep(job state.Job, root state.Entry) (rest []*events.Event, leftAlone int) {
+	ids, _ := s.site.Descendants(root.ID)
+	slices.Sort(ids)
+	first, _ := slices.BinarySearch(ids, job.Done+1)
+	for _, id := range ids[first:] {
+		entry, _ := s.site.Entry(id)
+		guard := s.site.Guard(entry)
+		if entry.Parent == root.ID {
+			guard.ParentAuthor = job.Before.Author
+		}
+		data, due, withheld := carry(job, root, entry)
+		switch {
+		case due && guard.Rights(s.actor).Has(access.Direct):
+			e := s.event(job.Kind, id)
+			e.Data = data
+			rest = append(rest, e)
+		case (due || withheld) && guard.Lists(s.actor):
+			leftAlone++
+		}
+	}
+	return rest, leftAlone
+}
+
+// carry says whether a job has something to do to a descendant, and whether it
+// holds part of the root's change back.
+func carry(job state.Job, root, entry state.Entry) (data events.Data, due, withheld bool) {
+	before := job.Before
+	switch job.Kind {
+	case events.EntryDeleted:
+		return data, !entry.Deleted(), false
+	case events.EntryRestored:
+		return data, entry.DeletedBy == before.DeletedBy, false
+	}
+
+	// Deleted descendants are changed too, or a restore would publish them again.
+	permissions, group := entry.Permissions&^(before.Permissions&^root.Permissions), entry.Group
+	widened, regrouped := permissions|root.Permissions&^before.Permissions, group
+	if root.Group != before.Group {
+		regrouped = root.Group
+	}
+	if access.SameAudience(before.Guard(0), entry.Guard(0)) {
+		permissions, group = widened, regrouped
+	}
+	if permissions != entry.Permissions {
+		data.Permissions, due = &permissions, true
+	}
+	if group != entry.Group {
+		data.Group, due = &group, true
+	}
+	return data, due, permissions != widened || group != regrouped
+}

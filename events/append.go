@@ -1,0 +1,111 @@
+package events
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/synadia-io/orbit.go/jetstreamext"
+)
+
+// MaxBatch is the most events that one Append takes: JetStream's limit on an atomic batch.
+const MaxBatch = 1000
+
+const (
+	attemptTimeout = 5 * time.Second
+	retryPause     = 100 * time.Millisecond
+)
+
+// JetStream's answers when the expected sequence is not the stream's, or when a
+// batch repeats one that it holds.
+const (
+	wrongSequence        jetstream.ErrorCode = 10071
+	wrongSequenceCluster jetstream.ErrorCode = 10164
+	duplicateInBatch     jetstream.ErrorCode = 10201
+)
+
+var (
+	// ErrConflict says that another writer appended first. Nothing was stored.
+	ErrConflict = errors.New("the log has moved on")
+	// ErrUnknown says that the events may or may not have been stored.
+	ErrUnknown = errors.New("the log did not confirm the write")
+)
+
+// Append stores all of the events or none, directly after the given position.
+// It sets their Format, ID, Seq, Digests, Prev and Hash. When it returns nil
+// they are on disk. An error other than ErrUnknown means that they are not.
+//
+// It retries until ctx ends, so ctx must have a deadline. A writer must wait
+// for one Append before it starts the next.
+func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error {
+	if len(batch) == 0 || len(batch) > MaxBatch {
+		return fmt.Errorf("an append takes 1 to %d events, not %d", MaxBatch, len(batch))
+	}
+	messages, err := l.sealAll(after, batch)
+	if err != nil {
+		return err
+	}
+	for doubt := false; ; doubt = true {
+		err := l.publish(ctx, messages)
+		if err == nil {
+			return nil
+		}
+		refusal, refused := errors.AsType[*jetstream.APIError](err)
+		switch {
+		case refused && !doubt && isConflict(refusal):
+			return ErrConflict
+		case refused && !doubt && !isConflict(refusal):
+			return fmt.Errorf("the log refused the write: %w", err)
+		}
+		// An attempt that went unanswered may have been stored. The event in our place tells.
+		if stored, readErr := l.Get(ctx, after.Seq+1); readErr == nil {
+			if stored.ID == batch[0].ID {
+				return nil
+			}
+			return ErrConflict
+		}
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("%w: %w", ErrUnknown, err)
+		case <-time.After(retryPause):
+		}
+	}
+}
+
+func (l *Log) sealAll(after Position, batch []*Event) ([]*nats.Msg, error) {
+	const headerRoom = 1024
+	messages := make([]*nats.Msg, len(batch))
+	prev := after
+	for i, e := range batch {
+		data, err := e.seal(prev)
+		if err != nil {
+			return nil, fmt.Errorf("encode event %d: %w", prev.Seq+1, err)
+		}
+		if limit := l.js.Conn().MaxPayload(); int64(len(data)+headerRoom) > limit {
+			return nil, fmt.Errorf("an event of %d bytes does not fit the NATS server's max_payload of %d", len(data), limit)
+		}
+		messages[i], prev = &nats.Msg{Subject: e.subject(), Data: data}, e.Position()
+	}
+	messages[0].Header = nats.Header{jetstream.ExpectedLastSeqHeader: {strconv.FormatInt(int64(after.Seq), 10)}}
+	return messages, nil
+}
+
+func (l *Log) publish(ctx context.Context, messages []*nats.Msg) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
+	defer cancel()
+	if len(messages) == 1 {
+		_, err = l.js.PublishMsg(ctx, messages[0])
+	} else {
+		_, err = jetstreamext.PublishMsgBatch(ctx, l.js, messages)
+	}
+	return err
+}
+
+func isConflict(refusal *jetstream.APIError) bool {
+	code := refusal.ErrorCode
+	return code == wrongSequence || code == wrongSequenceCluster || code == duplicateInBatch
+}

@@ -1,0 +1,151 @@
+package events
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Erase carries out a logged erasure. For each event that it names, it stores a
+// stand-in that lacks those fields, then overwrites the original. The chain is
+// untouched. Calling it again finishes an interrupted erasure.
+func (l *Log) Erase(ctx context.Context, erasure *Event) error {
+	for _, target := range erasure.Data.Erased {
+		if err := l.erase(ctx, target, erasure.Seq); err != nil {
+			return fmt.Errorf("erase the text of event %d: %w", target.Seq, err)
+		}
+	}
+	return nil
+}
+
+func (l *Log) erase(ctx context.Context, target Erasure, by Seq) error {
+	key := standInKey(target.Seq)
+	var message []byte
+	var revision uint64
+	// An earlier stand-in comes first, so that what it lacks stays erased.
+	switch earlier, err := l.standIns.Get(ctx, key); {
+	case err == nil:
+		message, revision = earlier.Value(), earlier.Revision()
+	case errors.Is(err, jetstream.ErrKeyNotFound):
+		if message, err = l.message(ctx, target.Seq); err != nil {
+			return err
+		}
+	default:
+		return err
+	}
+
+	standIn, err := without(target, by, message)
+	if err != nil {
+		return err
+	}
+	if revision == 0 || !bytes.Equal(standIn, message) {
+		if revision, err = l.standIns.Update(ctx, key, standIn, revision); err != nil {
+			return err
+		}
+	}
+	if err := l.shredStandIns(ctx, key, revision); err != nil {
+		return err
+	}
+	return shred(ctx, l.stream, uint64(target.Seq))
+}
+
+// without gives a message less the target's fields.
+func without(target Erasure, by Seq, message []byte) ([]byte, error) {
+	e, err := decode(target.Seq, message)
+	if err != nil {
+		return nil, err
+	}
+	for _, field := range target.Fields {
+		if text, ok := e.Text[field]; ok && text.Erased == 0 {
+			e.Text[field] = Text{Erased: by}
+		}
+	}
+	facts, _, _ := bytes.Cut(message, []byte(hashMember))
+	return assemble(facts, e)
+}
+
+// shredStandIns overwrites the stand-ins of one event that are older than keep.
+// The bucket keeps a history so that they are not merely unlinked.
+func (l *Log) shredStandIns(ctx context.Context, key string, keep uint64) error {
+	history, err := l.standIns.History(ctx, key)
+	if err != nil || len(history) == 1 {
+		return err
+	}
+	stream, err := l.js.Stream(ctx, "KV_"+standInBucket)
+	if err != nil {
+		return err
+	}
+	for _, old := range history {
+		if old.Revision() < keep {
+			if err := shred(ctx, stream, old.Revision()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// shred overwrites a message, unless it is gone already.
+func shred(ctx context.Context, stream jetstream.Stream, seq uint64) error {
+	err := stream.SecureDeleteMsg(ctx, seq)
+	if err != nil {
+		if _, readErr := stream.GetMsg(ctx, seq); errors.Is(readErr, jetstream.ErrMsgNotFound) {
+			return nil
+		}
+	}
+	return err
+}
+
+// standIn gives the message that replaces an event missing from the stream.
+func (l *Log) standIn(ctx context.Context, seq Seq) ([]byte, error) {
+	stored, err := l.standIns.Get(ctx, standInKey(seq))
+	if errors.Is(err, jetstream.ErrKeyNotFound) {
+		return nil, damaged(seq, "it is missing")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("read the stand-in of event %d: %w", seq, err)
+	}
+	e, err := decode(seq, stored.Value())
+	if err != nil {
+		return nil, err
+	}
+	for _, text := range e.Text {
+		if text.Erased != 0 {
+			return stored.Value(), nil
+		}
+	}
+	return nil, damaged(seq, "it has a stand-in that no erasure names")
+}
+
+// checkErasures makes sure that each field which e lacks was erased on the record.
+func (l *Log) checkErasures(ctx context.Context, e *Event) error {
+	for field, text := range e.Text {
+		if text.Erased == 0 {
+			continue
+		}
+		unnamed := damaged(e.Seq, "its %s is gone, and event %d is no erasure of it", field, text.Erased)
+		message, err := l.message(ctx, text.Erased)
+		if errors.Is(err, ErrDamaged) {
+			return unnamed
+		} else if err != nil {
+			return err
+		}
+		erasure, err := decode(text.Erased, message)
+		if err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(erasure.Data.Erased, func(target Erasure) bool {
+			return target.Seq == e.Seq && slices.Contains(target.Fields, field)
+		}) {
+			return unnamed
+		}
+	}
+	return nil
+}
+
+func standInKey(seq Seq) string { return strconv.FormatInt(int64(seq), 10) }

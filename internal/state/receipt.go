@@ -1,0 +1,63 @@
+package state
+
+import (
+	"time"
+
+	"cadre/events"
+	"cadre/internal/access"
+)
+
+// KeyLifetime is how long an idempotency key is remembered.
+const KeyLifetime = 24 * time.Hour
+
+// Receipt is what a command did, as its first event tells it.
+type Receipt struct {
+	Idempotency events.Idempotency
+	Recorded    time.Time
+	Seq         events.Seq
+	Entry       events.EntryID
+	User        access.UserID
+	Group       access.GroupID
+	LeftAlone   int
+}
+
+// ReceiptOf reads the first event of a command.
+func ReceiptOf(e *events.Event) *Receipt {
+	r := &Receipt{
+		Idempotency: e.Idempotency, Recorded: e.Recorded,
+		Seq: e.Seq, Entry: e.Entry, User: e.User, Group: e.Group,
+	}
+	if e.Data.Recursive != nil {
+		r.LeftAlone = e.Data.Recursive.LeftAlone
+	}
+	return r
+}
+
+func (r *Receipt) key() string { return r.Idempotency.Key }
+
+func (r *Receipt) expired(now time.Time) bool { return now.Sub(r.Recorded) > KeyLifetime }
+
+// Receipt finds the request that was made with this key within KeyLifetime.
+func (s *Site) Receipt(key string, now time.Time) (*Receipt, bool) {
+	r, ok := s.receipts[key]
+	return r, ok && !r.expired(now)
+}
+
+func (s *Site) keepReceipt(e *events.Event) {
+	// What has expired need not come back on a rollback.
+	for len(s.Receipts) > 0 && s.Receipts[0].expired(e.Recorded) {
+		if old := s.Receipts[0]; s.receipts[old.key()] == old {
+			delete(s.receipts, old.key())
+		}
+		s.Receipts[0], s.Receipts = nil, s.Receipts[1:]
+	}
+	if e.Idempotency.Key == "" {
+		return
+	}
+	r := ReceiptOf(e)
+	s.Receipts, s.receipts[r.key()] = append(s.Receipts, r), r
+	s.onUndo(func() {
+		s.Receipts = s.Receipts[:len(s.Receipts)-1]
+		delete(s.receipts, r.key())
+	})
+}
