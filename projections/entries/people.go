@@ -1,0 +1,99 @@
+package entries
+
+import (
+	"context"
+
+	"cadre/events"
+	"cadre/internal/access"
+	"cadre/internal/fault"
+	"cadre/internal/names"
+	"cadre/internal/sqlite"
+)
+
+// User is what anyone may know of an account.
+type User struct {
+	ID          events.UserID  `json:"id"`
+	Name        string         `json:"name" doc:"Unique on the site"`
+	DisplayName string         `json:"display_name" doc:"The name to show; it differs only for imported accounts"`
+	Inbox       events.EntryID `json:"inbox"`
+}
+
+// Group is what anyone may know of a group.
+type Group struct {
+	ID   events.GroupID `json:"id"`
+	Name string         `json:"name"`
+}
+
+const selectUsers = `SELECT id, name, iif(display_name = '', name, display_name), inbox FROM users `
+
+func (u *User) fields() []any {
+	return []any{(*int64)(&u.ID), &u.Name, &u.DisplayName, (*int64)(&u.Inbox)}
+}
+
+func (t tables) users(ids []int64) (map[events.UserID]User, error) {
+	users := map[events.UserID]User{}
+	var row User
+	err := t.Each(selectUsers+`WHERE id IN (SELECT value FROM json_each(?))`, []any{jsonList(ids)}, row.fields(), func() bool {
+		users[row.ID] = row
+		return true
+	})
+	return users, err
+}
+
+// User finds a user by id.
+func (v *View) User(id events.UserID) (u User, err error) {
+	found, err := v.t.Row(selectUsers+`WHERE id = ?`, []any{id}, u.fields()...)
+	if err == nil && !found {
+		err = fault.New(fault.NotFound, "user %d was not found", id)
+	}
+	return u, err
+}
+
+// UserNamed finds a user by name, in any case.
+func (v *View) UserNamed(name string) (u User, err error) {
+	found, err := v.t.Row(selectUsers+`WHERE name_key = ? AND name_key != ''`, []any{names.Key(name)}, u.fields()...)
+	if err == nil && !found {
+		err = fault.New(fault.NotFound, "no user has that name")
+	}
+	return u, err
+}
+
+// Login gives the user of that name and the key of their password hash. The key
+// is empty if there is no such user, or if they cannot sign in.
+func (s *Store) Login(ctx context.Context, name string) (user events.UserID, login string, err error) {
+	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
+		_, err := tx.Row(`SELECT id, login FROM users WHERE name_key = ? AND name_key != ''`, []any{names.Key(name)}, &user, &login)
+		return err
+	})
+	return user, login, err
+}
+
+// In reports whether the viewer belongs to a group.
+func (v *View) In(group events.GroupID) bool { return v.viewer.In(group) }
+
+// Group finds a group.
+func (v *View) Group(id events.GroupID) (g Group, err error) {
+	found, err := v.t.Row(`SELECT id, name FROM groups WHERE id = ?`, []any{id}, &g.ID, &g.Name)
+	if err == nil && !found {
+		err = fault.New(fault.NotFound, "group %d was not found", id)
+	}
+	return g, err
+}
+
+// Groups lists the groups by id.
+func (v *View) Groups(p Paging) (Page[Group], error) {
+	limit, from, err := v.begin(p)
+	if err != nil {
+		return Page[Group]{}, err
+	}
+	page := filling[Group]{limit: limit}
+	var row Group
+	err = v.t.Each(`SELECT id, name FROM groups WHERE id > ? ORDER BY id`, []any{from.after}, []any{&row.ID, &row.Name},
+		func() bool { return page.add(row, int64(row.ID), 0) })
+	return pageOf(v, &page, v.Seq, page.items), err
+}
+
+// HasAdmin reports whether the site has been set up. The last admin cannot leave.
+func (v *View) HasAdmin() (bool, error) {
+	return v.t.Row(`SELECT 1 FROM memberships WHERE grp = ?`, []any{access.Admins}, new(int))
+}

@@ -1,0 +1,50 @@
+-- Any change to this text rebuilds the model from the log at the next start.
+-- Raise this number when the code changes what is stored: 1
+
+CREATE TABLE position (seq INTEGER NOT NULL, hash TEXT NOT NULL, epoch TEXT NOT NULL);
+INSERT INTO position VALUES (0, '', '');
+
+CREATE TABLE users (
+  id INTEGER PRIMARY KEY, name TEXT NOT NULL, name_key TEXT NOT NULL,
+  display_name TEXT NOT NULL, inbox INTEGER NOT NULL, login TEXT NOT NULL
+);
+CREATE INDEX users_by_name ON users (name_key);
+
+CREATE TABLE groups (id INTEGER PRIMARY KEY, name TEXT NOT NULL, founder INTEGER NOT NULL);
+
+-- One row for each joining and each leaving.
+CREATE TABLE memberships (
+  seq INTEGER PRIMARY KEY, user INTEGER NOT NULL, grp INTEGER NOT NULL, joined INTEGER NOT NULL
+);
+CREATE INDEX memberships_by_user ON memberships (user);
+CREATE INDEX memberships_by_group ON memberships (grp);
+
+-- Each entry as it is now.
+CREATE TABLE entries (
+  id INTEGER PRIMARY KEY, version INTEGER, parent INTEGER, template INTEGER, grp INTEGER,
+  author INTEGER, creator INTEGER, permissions INTEGER, executable INTEGER, priority INTEGER,
+  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER,
+  title TEXT NOT NULL, subtitle TEXT NOT NULL, body TEXT NOT NULL
+);
+
+-- Each entry after each of its events. The texts are the event's own: NULL if
+-- it left one alone, and for an append only what was added.
+CREATE TABLE revisions (
+  id INTEGER, version INTEGER PRIMARY KEY, parent INTEGER, template INTEGER, grp INTEGER,
+  author INTEGER, creator INTEGER, permissions INTEGER, executable INTEGER, priority INTEGER,
+  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER,
+  kind TEXT NOT NULL, actor INTEGER NOT NULL, parent_author INTEGER NOT NULL,
+  title TEXT, subtitle TEXT, body TEXT
+);
+CREATE INDEX revisions_by_entry ON revisions (id);
+CREATE INDEX titles ON revisions (id) WHERE title IS NOT NULL;
+CREATE INDEX subtitles ON revisions (id) WHERE subtitle IS NOT NULL;
+
+-- Where each child stood from event "since" up to, not including, event "until".
+-- A list can thus be paged in the order that it had at its first page.
+CREATE TABLE places (
+  parent INTEGER, rank INTEGER, entry INTEGER, since INTEGER,
+  until INTEGER NOT NULL, title_key BLOB NOT NULL,
+  PRIMARY KEY (parent, rank, entry, since)
+) WITHOUT ROWID;
+CREATE INDEX places_by_title ON places (parent, rank, title_key, entry)

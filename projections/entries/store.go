@@ -1,0 +1,84 @@
+// Package entries is the read model of entries, their revisions, users and
+// groups, in SQLite. Every query goes through a View, which has a viewer.
+package entries
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"sync"
+
+	"cadre/events"
+	"cadre/internal/sqlite"
+)
+
+//go:embed schema.sql
+var schema string
+
+// Store is the read model. It is safe for concurrent use.
+type Store struct {
+	db     *sqlite.DB
+	render func(markdown string) string
+
+	mu      sync.Mutex
+	applied events.Seq
+	moved   chan struct{}
+}
+
+// Open opens the model at path. render turns a body into safe HTML.
+func Open(ctx context.Context, path string, render func(markdown string) string) (*Store, error) {
+	db, err := sqlite.Open(ctx, path, schema)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{db: db, render: render, moved: make(chan struct{})}
+	at, err := s.Position(ctx)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	s.applied = at.Seq
+	return s, nil
+}
+
+// Close closes the file.
+func (s *Store) Close() error { return s.db.Close() }
+
+// Position is the last event that the file holds.
+func (s *Store) Position(ctx context.Context) (at events.Position, err error) {
+	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
+		_, err := tx.Row(`SELECT seq, hash FROM position`, nil, &at.Seq, &at.Hash)
+		return err
+	})
+	return at, err
+}
+
+// Applied gives the last event applied, and a channel that closes when there is a later one.
+func (s *Store) Applied() (events.Seq, <-chan struct{}) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.applied, s.moved
+}
+
+// Wait returns once reads reflect the event seq.
+func (s *Store) Wait(ctx context.Context, seq events.Seq) error {
+	for {
+		applied, moved := s.Applied()
+		if applied >= seq {
+			return nil
+		}
+		select {
+		case <-moved:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+func (s *Store) advance(to events.Seq) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if to > s.applied {
+		close(s.moved)
+		s.applied, s.moved = to, make(chan struct{})
+	}
+}

@@ -1,0 +1,131 @@
+package entries
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/text/collate"
+	"golang.org/x/text/language"
+
+	"cadre/events"
+	"cadre/internal/access"
+	"cadre/internal/sqlite"
+	"cadre/internal/state"
+)
+
+// tables reads and writes rows with no regard to who is asking. Nothing that it
+// gives may leave this package unjudged.
+type tables struct{ *sqlite.Tx }
+
+// The columns that hold a state.Entry, in both entries and revisions.
+const (
+	columns = `id, version, parent, template, grp, author, creator, permissions, executable, priority,
+		size, created, date, body_version, deleted_by`
+	marks = `?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?`
+)
+
+func fields(e *state.Entry) []any {
+	return []any{
+		(*int64)(&e.ID), (*int64)(&e.Version), (*int64)(&e.Parent), (*int64)(&e.Template), (*int64)(&e.Group),
+		(*int64)(&e.Author), (*int64)(&e.Creator), (*uint32)(&e.Permissions), &e.Executable, &e.Priority,
+		&e.Size, &e.Created, &e.Date, (*int64)(&e.BodyVersion), (*int64)(&e.DeletedBy),
+	}
+}
+
+func values(e state.Entry) []any {
+	return []any{
+		int64(e.ID), int64(e.Version), int64(e.Parent), int64(e.Template), int64(e.Group),
+		int64(e.Author), int64(e.Creator), int64(e.Permissions), int64(e.Executable), int64(e.Priority),
+		int64(e.Size), e.Created, e.Date, int64(e.BodyVersion), int64(e.DeletedBy),
+	}
+}
+
+// version is an entry at some moment, with who owned its parent then.
+type version struct {
+	state.Entry
+	parentAuthor access.UserID
+}
+
+func (v version) guard() access.Guard { return v.Guard(v.parentAuthor) }
+
+func (v version) exists() bool { return v.ID != 0 }
+
+type text struct{ title, subtitle, body string }
+
+// entryAt gives an entry as it was after an event, or the zero Entry.
+func (t tables) entryAt(id events.EntryID, at events.Seq) (e state.Entry, err error) {
+	_, err = t.Row(`SELECT `+columns+` FROM revisions WHERE id = ? AND version <= ? ORDER BY version DESC LIMIT 1`,
+		[]any{id, at}, fields(&e)...)
+	return e, err
+}
+
+func (t tables) authorAt(id events.EntryID, at events.Seq) (author access.UserID, err error) {
+	if id != 0 {
+		_, err = t.Row(`SELECT author FROM revisions WHERE id = ? AND version <= ? ORDER BY version DESC LIMIT 1`,
+			[]any{id, at}, &author)
+	}
+	return author, err
+}
+
+func (t tables) versionAt(id events.EntryID, at events.Seq) (v version, err error) {
+	if v.Entry, err = t.entryAt(id, at); err == nil {
+		v.parentAuthor, err = t.authorAt(v.Parent, at)
+	}
+	return v, err
+}
+
+func (t tables) titleAt(id events.EntryID, at events.Seq) (title string, err error) {
+	_, err = t.Row(`SELECT title FROM revisions INDEXED BY titles
+		WHERE id = ? AND version <= ? AND title IS NOT NULL ORDER BY version DESC LIMIT 1`, []any{id, at}, &title)
+	return title, err
+}
+
+// textAt puts an entry's past text together from its revisions.
+func (t tables) textAt(id events.EntryID, at events.Seq) (was text, err error) {
+	if was.title, err = t.titleAt(id, at); err != nil {
+		return was, err
+	}
+	if _, err = t.Row(`SELECT subtitle FROM revisions INDEXED BY subtitles
+		WHERE id = ? AND version <= ? AND subtitle IS NOT NULL ORDER BY version DESC LIMIT 1`, []any{id, at}, &was.subtitle); err != nil {
+		return was, err
+	}
+	var parts []string
+	var kind events.Kind
+	var part string
+	err = t.Each(`SELECT kind, body FROM revisions WHERE id = ? AND version <= ? AND body IS NOT NULL ORDER BY version DESC`,
+		[]any{id, at}, []any{&kind, &part}, func() bool {
+			parts = append(parts, part)
+			return kind == events.EntryAppended
+		})
+	slices.Reverse(parts)
+	was.body = strings.Join(parts, "")
+	return was, err
+}
+
+// viewerAt gives a user with the groups that they had after an event.
+func (t tables) viewerAt(user access.UserID, at events.Seq) (access.Viewer, error) {
+	v := access.Viewer{User: user}
+	var change Membership
+	err := t.Each(`SELECT grp, joined FROM memberships WHERE user = ? AND seq <= ? ORDER BY seq`,
+		[]any{user, at}, []any{&change.group, &change.joined}, func() bool {
+			v = change.Apply(v)
+			return true
+		})
+	return v, err
+}
+
+// rank sorts the highest priority first.
+func rank(e state.Entry) int64 { return -int64(e.Priority) }
+
+var collators = sync.Pool{New: func() any { return collate.New(language.Und) }}
+
+// titleKey sorts titles as a dictionary does. It is never empty, which the driver would store as NULL.
+func titleKey(title string) []byte {
+	if title == "" {
+		return []byte{0}
+	}
+	collator, _ := collators.Get().(*collate.Collator)
+	defer collators.Put(collator)
+	return append([]byte{1}, collator.KeyFromString(new(collate.Buffer), title)...)
+}

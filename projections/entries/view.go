@@ -1,0 +1,101 @@
+package entries
+
+import (
+	"context"
+
+	"cadre/events"
+	"cadre/internal/access"
+	"cadre/internal/fault"
+	"cadre/internal/sqlite"
+)
+
+// View is the site at one position, as one user may see it.
+type View struct {
+	// Seq is the position, and Epoch names the history that it belongs to.
+	Seq   events.Seq
+	Epoch string
+
+	t      tables
+	viewer access.Viewer
+	render func(string) string
+}
+
+// Read gives fn a view for a user. The view ends when fn returns. fn must not
+// wait for a write, or start another Read.
+func (s *Store) Read(ctx context.Context, user events.UserID, fn func(*View) error) error {
+	return s.db.Read(ctx, func(tx *sqlite.Tx) (err error) {
+		v := &View{t: tables{tx}, render: s.render}
+		if _, err = tx.Row(`SELECT seq, epoch FROM position`, nil, &v.Seq, &v.Epoch); err != nil {
+			return err
+		}
+		if v.viewer, err = v.t.viewerAt(user, v.Seq); err != nil {
+			return err
+		}
+		return fn(v)
+	})
+}
+
+// Entry gives an entry as it was at a position, or with 0 as it is now.
+func (v *View) Entry(id events.EntryID, at events.Seq) (Entry, error) {
+	found, err := v.open(id, at)
+	if err != nil {
+		return Entry{}, err
+	}
+	shown, err := v.t.show([]version{found}, v.viewer, v.render)
+	if err != nil {
+		return Entry{}, err
+	}
+	return shown[0], nil
+}
+
+// Body gives an entry's body at a position, once the model has reached it.
+func (s *Store) Body(ctx context.Context, user events.UserID, id events.EntryID, at events.Seq) (body string, err error) {
+	if err := s.Wait(ctx, at); err != nil {
+		return "", fault.Wrap(err, fault.Unavailable, "the server has not caught up with the log")
+	}
+	err = s.Read(ctx, user, func(v *View) error {
+		if _, err := v.open(id, at); err != nil {
+			return err
+		}
+		was, err := v.t.textAt(id, at)
+		body = was.body
+		return err
+	})
+	return body, err
+}
+
+// open finds a version that the viewer may see: they can read the entry now,
+// and with today's groups could have read it then.
+func (v *View) open(id events.EntryID, at events.Seq) (version, error) {
+	if at < 0 || at > v.Seq {
+		return version{}, fault.New(fault.Invalid, "position %d is not on the log, which ends at %d", at, v.Seq)
+	}
+	found, err := v.t.versionAt(id, v.Seq)
+	if err == nil && at != 0 && found.guard().Opens(v.viewer) {
+		found, err = v.t.versionAt(id, at)
+	}
+	if err == nil && !found.guard().Opens(v.viewer) {
+		err = fault.NoEntry(id)
+	}
+	return found, err
+}
+
+// Ancestors gives up to limit of an entry's nearest ancestors, outermost first.
+// It stops short of the first that the viewer cannot read, whose place is not theirs to know.
+func (v *View) Ancestors(id events.EntryID, limit int) ([]Entry, error) {
+	next, err := v.open(id, 0)
+	if err != nil {
+		return nil, err
+	}
+	var found []version
+	for len(found) < limit {
+		if next, err = v.t.versionAt(next.Parent, v.Seq); err != nil {
+			return nil, err
+		}
+		if !next.guard().Lists(v.viewer) {
+			break
+		}
+		found = append([]version{next}, found...)
+	}
+	return v.t.show(found, v.viewer, v.render)
+}
