@@ -1,0 +1,229 @@
+// Package realtime is the live protocol: sockets, watches and resume.
+//
+// A client that applies a watch's messages to the list that it fetched holds
+// what a new fetch would give, and is sent nothing about an entry that it could
+// not read. Every message about an entry comes from entries.Change.Effect, whose
+// default is silence.
+//
+// The hub reads changes back from the read model, so no reader can hold up a
+// writer. Locks are taken in the order Hub.mu, a read transaction, socket.mu.
+package realtime
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"cadre/events"
+	"cadre/internal/access"
+	"cadre/projections/entries"
+)
+
+const (
+	defaultHeartbeat = 25 * time.Second
+	// maxResumes is how many watches may be catching up at once.
+	maxResumes = 4
+	// maxStep is how many events the hub delivers before it lets watches start and end.
+	maxStep = 512
+	// failurePause is how long the hub waits after it could not read the model.
+	failurePause = time.Second
+)
+
+// Config is what a Hub needs.
+type Config struct {
+	Store *entries.Store
+	Log   *events.Log
+	// Origin is the site's public origin, such as "https://forum.example.org".
+	// Pages from the host that a request names are accepted too.
+	Origin string
+	Logger *slog.Logger
+	// Heartbeat is how often each socket is pinged. Zero means the default.
+	Heartbeat time.Duration
+}
+
+// Hub delivers changes to the sockets that may see them.
+type Hub struct {
+	cfg     Config
+	resumes *semaphore.Weighted
+	buffers sync.Pool
+	serving sync.WaitGroup
+
+	mu      sync.Mutex
+	feed    *entries.Feed
+	sockets map[*socket]bool
+	byRoot  index[events.EntryID]
+	byUser  index[events.UserID]
+	stopped bool
+}
+
+// watch is one socket's following of one entry. Its viewer is as at the hub's position.
+type watch struct {
+	socket *socket
+	root   events.EntryID
+	viewer access.Viewer
+}
+
+// New makes a hub. It delivers nothing until Run.
+func New(cfg Config) *Hub {
+	if cfg.Heartbeat == 0 {
+		cfg.Heartbeat = defaultHeartbeat
+	}
+	h := &Hub{
+		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes),
+		sockets: map[*socket]bool{}, byRoot: index[events.EntryID]{}, byUser: index[events.UserID]{},
+	}
+	applied, _ := cfg.Store.Applied()
+	h.feed = cfg.Store.Feed(applied, func(id events.EntryID) bool { return len(h.byRoot[id]) > 0 })
+	return h
+}
+
+// Run delivers changes until ctx ends, then closes every socket.
+func (h *Hub) Run(ctx context.Context) {
+	defer h.stop()
+	heartbeat := time.NewTicker(h.cfg.Heartbeat)
+	defer heartbeat.Stop()
+	for ctx.Err() == nil {
+		applied, moved := h.cfg.Store.Applied()
+		var retry <-chan time.Time
+		if err := h.reach(ctx, applied); err != nil && ctx.Err() == nil {
+			h.cfg.Logger.Error("live updates are stalled", "error", err)
+			moved, retry = nil, time.After(failurePause)
+		}
+		select {
+		case <-moved:
+		case <-retry:
+		case now := <-heartbeat.C:
+			h.beat(now)
+		case <-ctx.Done():
+		}
+	}
+}
+
+// reach delivers all changes up to a position that the store has.
+func (h *Hub) reach(ctx context.Context, until events.Seq) error {
+	for {
+		if done, err := h.step(ctx, until); done || err != nil {
+			return err
+		}
+	}
+}
+
+func (h *Hub) step(ctx context.Context, until events.Seq) (done bool, err error) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	switch {
+	case h.feed.Seq() >= until:
+	case len(h.byRoot) == 0:
+		h.feed.Skip(until)
+	default:
+		// A caller that goes away must not leave a change half delivered.
+		err = h.feed.Advance(context.WithoutCancel(ctx), min(until, h.feed.Seq()+maxStep), h.deliver)
+	}
+	return h.feed.Seq() >= until, err
+}
+
+func (h *Hub) deliver(c *entries.Change) error {
+	encoded := audiences{change: c}
+	if m := c.Membership; m != nil {
+		for w := range h.byUser[m.User] {
+			w.viewer = m.Apply(w.viewer)
+			h.tell(w, &encoded)
+		}
+	}
+	for _, root := range c.Roots {
+		for w := range h.byRoot[root] {
+			h.tell(w, &encoded)
+		}
+	}
+	return nil
+}
+
+func (h *Hub) tell(w *watch, encoded *audiences) {
+	effect, line, err := encoded.message(w.root, w.viewer)
+	switch {
+	case err != nil:
+		// The client resumes from its last message, so it loses nothing.
+		h.cfg.Logger.Error("could not prepare a live message", "seq", encoded.change.Seq, "error", err)
+		w.socket.close(closeFailed)
+	case effect.Verdict != entries.Silent:
+		w.socket.send(line)
+	}
+	if err != nil || effect.Verdict == entries.Gone && effect.Entry == w.root {
+		h.remove(w)
+	}
+}
+
+// SignOut closes the sockets of a session.
+func (h *Hub) SignOut(session string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for s := range h.sockets {
+		if s.session.ID == session && session != "" {
+			s.close(closeSignedOut)
+		}
+	}
+}
+
+func (h *Hub) beat(now time.Time) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for s := range h.sockets {
+		if expires := s.session.Expires; !expires.IsZero() && now.After(expires) {
+			s.close(closeSignedOut)
+		}
+		s.ping()
+		h.sendHeartbeat(s)
+	}
+}
+
+// sendHeartbeat shows a page, which cannot see pings, that its socket lives. It
+// also moves the position from which a quiet watch would resume.
+func (h *Hub) sendHeartbeat(s *socket) {
+	if len(s.watches) == 0 {
+		s.send(message{Type: "heartbeat"}.line())
+	}
+	for root := range s.watches {
+		s.send(message{Type: "heartbeat", Watch: root, Seq: h.feed.Seq()}.line())
+	}
+}
+
+func (h *Hub) stop() {
+	h.mu.Lock()
+	h.stopped = true
+	for s := range h.sockets {
+		s.close(closeRestarting)
+	}
+	h.mu.Unlock()
+	h.serving.Wait()
+}
+
+func (h *Hub) add(w *watch) {
+	w.socket.watches[w.root] = w
+	h.byRoot.add(w.root, w)
+	h.byUser.add(w.viewer.User, w)
+}
+
+func (h *Hub) remove(w *watch) {
+	delete(w.socket.watches, w.root)
+	h.byRoot.remove(w.root, w)
+	h.byUser.remove(w.viewer.User, w)
+}
+
+// index finds watches by something that they share.
+type index[K comparable] map[K]map[*watch]bool
+
+func (x index[K]) add(key K, w *watch) {
+	if x[key] == nil {
+		x[key] = map[*watch]bool{}
+	}
+	x[key][w] = true
+}
+
+func (x index[K]) remove(key K, w *watch) {
+	if delete(x[key], w); len(x[key]) == 0 {
+		delete(x, key)
+	}
+}

@@ -1,0 +1,77 @@
+package realtime
+
+import (
+	"bytes"
+	"encoding/json"
+
+	"cadre/events"
+	"cadre/internal/access"
+	"cadre/internal/fault"
+	"cadre/projections/entries"
+)
+
+// message is anything that the server sends.
+type message struct {
+	Type   string         `json:"type"`
+	Watch  events.EntryID `json:"watch,omitempty"`
+	Seq    events.Seq     `json:"seq,omitempty"`
+	Kind   events.Kind    `json:"kind,omitempty"`
+	Entry  *entries.Entry `json:"entry,omitempty"`
+	ID     events.EntryID `json:"id,omitempty"`
+	Code   fault.Code     `json:"code,omitempty"`
+	Detail string         `json:"detail,omitempty"`
+}
+
+// line encodes a message, with no line end.
+func (m message) line() []byte {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(m) // only a time past the year 9999 could fail, and no event has one
+	return bytes.TrimSuffix(out.Bytes(), []byte("\n"))
+}
+
+func refusal(watch events.EntryID, err error) []byte {
+	refused := fault.From(err)
+	return message{Type: "error", Watch: watch, Code: refused.Code, Detail: refused.Message}.line()
+}
+
+// audiences encodes a change once for each distinct effect, however many sockets share it.
+type audiences struct {
+	change *entries.Change
+	lines  map[audience][]byte
+}
+
+type audience struct {
+	root   events.EntryID
+	effect entries.Effect
+}
+
+// message gives what the change means for a watch, and the line that says so.
+func (a *audiences) message(root events.EntryID, viewer access.Viewer) (entries.Effect, []byte, error) {
+	effect, err := a.change.Effect(root, viewer)
+	if err != nil || effect.Verdict == entries.Silent {
+		return entries.Effect{}, nil, err
+	}
+	if line, ok := a.lines[audience{root, effect}]; ok {
+		return effect, line, nil
+	}
+
+	m := message{Type: "reset", Watch: root, Seq: a.change.Seq}
+	switch effect.Verdict {
+	case entries.Show:
+		entry, err := a.change.Entry(viewer)
+		if err != nil {
+			return entries.Effect{}, nil, err
+		}
+		m.Type, m.Kind, m.Entry = "entry", a.change.Kind, &entry
+	case entries.Gone:
+		m.Type, m.ID = "gone", effect.Entry
+	}
+	if a.lines == nil {
+		a.lines = map[audience][]byte{}
+	}
+	line := m.line()
+	a.lines[audience{root, effect}] = line
+	return effect, line, nil
+}

@@ -1,0 +1,159 @@
+package realtime
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/gorilla/websocket"
+
+	"cadre/events"
+	"cadre/internal/fault"
+)
+
+const (
+	// maxRequest is the largest frame that a client may send, in bytes.
+	maxRequest = 16 << 10
+	readBuffer = 512
+	// missedBeats is how many heartbeats a client may leave unanswered.
+	missedBeats = 3
+)
+
+// Session says who holds a socket. The zero value is the anonymous visitor.
+type Session struct {
+	ID      string
+	User    events.UserID
+	Expires time.Time
+	// Check is called once the socket is known to the hub. It catches a sign-out
+	// that came between the request's own check and then.
+	Check func(context.Context) error
+}
+
+// request is anything that a client sends.
+type request struct {
+	Op    string         `json:"op"`
+	Entry events.EntryID `json:"entry"`
+	After *events.Seq    `json:"after"`
+	Epoch any            `json:"epoch"`
+}
+
+// Serve turns a request into a socket, and returns at once. If it gives an
+// error, the caller must answer the request with it.
+func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, session Session) error {
+	if origin := r.Header.Get("Origin"); !h.trusts(origin, r.Host) {
+		h.cfg.Logger.Warn("refused a socket from another origin; behind a proxy, set --url to the site's public address",
+			"received", origin, "expected", h.cfg.Origin, "host", r.Host)
+		return fault.New(fault.Forbidden, "pages from another origin may not open a socket")
+	}
+	var refused error
+	upgrader := websocket.Upgrader{
+		ReadBufferSize: readBuffer, WriteBufferSize: maxFrame, WriteBufferPool: &h.buffers,
+		CheckOrigin: func(*http.Request) bool { return true },
+		Error: func(_ http.ResponseWriter, _ *http.Request, _ int, reason error) {
+			refused = fault.New(fault.Malformed, "%s", reason)
+		},
+	}
+	conn, err := upgrader.Upgrade(w, r, nil)
+	if err != nil {
+		return refused // nil if the client went away after the upgrade began
+	}
+
+	ctx, cancel := context.WithCancel(context.WithoutCancel(r.Context()))
+	s := &socket{conn: conn, session: session, cancel: cancel, watches: map[events.EntryID]*watch{}}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.stopped {
+		s.close(closeRestarting)
+		return nil
+	}
+	h.sockets[s] = true
+	h.serving.Go(func() {
+		defer h.forget(s)
+		if session.Check != nil {
+			if err := session.Check(ctx); fault.Is(err, fault.Unauthorized) {
+				s.close(closeSignedOut)
+			} else if err != nil {
+				s.close(closeFailed)
+			}
+		}
+		h.listen(ctx, s)
+	})
+	return nil
+}
+
+// trusts accepts programs, which send no origin, and the site's own pages.
+func (h *Hub) trusts(origin, host string) bool {
+	if origin == "" || strings.EqualFold(origin, h.cfg.Origin) {
+		return true
+	}
+	parsed, err := url.Parse(origin)
+	return err == nil && parsed.Host != "" && strings.EqualFold(parsed.Host, host)
+}
+
+// listen reads until the connection ends. It goes on reading after a close is
+// begun, since unread data would reset the connection and lose the reason.
+func (h *Hub) listen(ctx context.Context, s *socket) {
+	alive := func(string) error { return s.conn.SetReadDeadline(time.Now().Add(missedBeats * h.cfg.Heartbeat)) }
+	s.conn.SetPongHandler(alive)
+	for alive("") == nil {
+		_, reader, err := s.conn.NextReader()
+		if err != nil {
+			return
+		}
+		frame, err := io.ReadAll(io.LimitReader(reader, maxRequest+1))
+		if err != nil {
+			return
+		}
+		if len(frame) > maxRequest {
+			s.send(refusal(0, fault.New(fault.TooLarge, "a frame may be at most %d KiB", maxRequest>>10)))
+			s.close(closeTooLarge)
+		}
+		for line := range bytes.Lines(frame) {
+			if ctx.Err() == nil && len(bytes.TrimSpace(line)) > 0 {
+				h.handle(ctx, s, line)
+			}
+		}
+	}
+}
+
+func (h *Hub) handle(ctx context.Context, s *socket, line []byte) {
+	var r request
+	err := json.Unmarshal(line, &r)
+	switch {
+	case err != nil:
+		err = fault.New(fault.Malformed, "the message is not a JSON request: %s", err)
+	case r.Op == "watch":
+		err = h.watch(ctx, s, r)
+	case r.Op == "unwatch":
+		h.unwatch(s, r.Entry)
+	case r.Op == "ping":
+		h.mu.Lock()
+		h.sendHeartbeat(s)
+		h.mu.Unlock()
+	default:
+		err = fault.New(fault.Invalid, `"op" must be "watch", "unwatch" or "ping"`)
+	}
+	switch {
+	case err == nil || ctx.Err() != nil:
+	case fault.Is(err, fault.Internal):
+		h.cfg.Logger.Error("could not start a watch", "entry", r.Entry, "error", err)
+		s.close(closeFailed)
+	default:
+		s.send(refusal(r.Entry, err))
+	}
+}
+
+func (h *Hub) forget(s *socket) {
+	s.drop()
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	delete(h.sockets, s)
+	for _, w := range s.watches {
+		h.remove(w)
+	}
+}
