@@ -109,9 +109,13 @@ func (rec *record) readChild(r *row) {
 	}
 }
 
-// name gives a short attribute, cut to maxName.
+// name gives a short attribute, cut to maxName, or "" for a blank one.
 func (r *row) name(attribute string) string {
-	name := []rune(strings.TrimSpace(r.text(attribute)))
+	text := r.text(attribute)
+	if strings.TrimSpace(text) == "" {
+		return ""
+	}
+	name := []rune(text)
 	if len(name) > maxName {
 		name, r.repair = name[:maxName], "an overlong name was shortened"
 	}

@@ -9,8 +9,8 @@ import (
 	_ "modernc.org/sqlite" // the driver
 )
 
-// spoolCacheKiB bounds the memory that SQLite uses for pages and for sorting.
-const spoolCacheKiB = 16 << 10
+// spoolCacheKiB bounds the memory that SQLite uses for pages, and for each sort.
+const spoolCacheKiB = 4 << 10
 
 // In the spool, n numbers the rows of all four files, and tbl is a table's
 // number. Texts stand apart, so that planning never rewrites them.
