@@ -1,0 +1,198 @@
+package pages
+
+import (
+	"crypto/rand"
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"cadre/commands"
+	"cadre/events"
+	"cadre/internal/fault"
+	"cadre/projections/entries"
+)
+
+// inPlaceHeader marks a form that the script sends. Success is then 204 with a
+// Location and the id in entryHeader, since a script cannot read a redirect.
+const (
+	inPlaceHeader = "Cadre-In-Place"
+	entryHeader   = "Cadre-Entry"
+)
+
+var errSignedOut = fault.New(fault.Unauthorized, "you have been signed out, so nothing was sent")
+
+// action is something that people do to an entry, through the form at /e/{id}/Name.
+type action struct {
+	Name, Heading, Button string
+	// The labels of the fields that the form has.
+	TitleLabel, SubtitleLabel, BodyLabel string
+	// Leaves says that the form is sent as a whole page even with JavaScript.
+	Leaves bool
+
+	// right is the letter without which the form is not offered. The command has the last word.
+	right rune
+	// prepare, if set, fits a new form to its entry.
+	prepare func(scene, *composer) error
+	// command says what a sent form asks for.
+	command func(submission) (commands.Command, error)
+}
+
+// submission is a sent form.
+type submission struct {
+	url.Values
+	entry events.EntryID
+	// open reads the entry, for a command that depends on it.
+	open func(func(scene) error) error
+}
+
+// composer is an action's form, as templates/parts/composer.html shows it.
+type composer struct {
+	action
+	Entry events.EntryID
+	Key   string
+	// SignedIn says that the form was given to someone who was.
+	SignedIn bool
+	Base     events.Seq
+	Hint     string
+	// PrivateTo names the one other reader of a private reply, if that is offered.
+	PrivateTo string
+
+	Title, Subtitle, Body string
+	Private               bool
+
+	Problem string
+	// SignIn offers to sign in again without leaving the text.
+	SignIn bool
+	// Theirs is the body as it now is, after a conflict.
+	Theirs *string
+}
+
+// actionPage is a form on a page of its own, under the post that it concerns if that is readable.
+type actionPage struct {
+	Form   *composer
+	Target *post
+	Crumbs []crumb
+}
+
+func (a action) blank(id events.EntryID, signedIn bool) *composer {
+	return &composer{action: a, Entry: id, Key: rand.Text(), SignedIn: signedIn}
+}
+
+func (a action) describe(s scene, form *composer) error {
+	if a.prepare == nil {
+		return nil
+	}
+	return a.prepare(s, form)
+}
+
+// offer shows an action's form.
+func (p *Pages) offer(a action) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		id, err := entryID(r)
+		if err != nil {
+			return err
+		}
+		page, err := p.actionPage(r, a, id)
+		switch {
+		case err != nil:
+			return err
+		case page.Target.May(a.right):
+			return p.render(w, r, http.StatusOK, "action", page.Form.Heading, page)
+		case !signedIn(r):
+			return seeOther(w, signInURL(here(r)))
+		}
+		return fault.New(fault.Forbidden, "your rights over entry %d do not allow that", id)
+	}
+}
+
+// actionPage gives a usable form even with an error.
+func (p *Pages) actionPage(r *http.Request, a action, id events.EntryID) (actionPage, error) {
+	page := actionPage{Form: a.blank(id, signedIn(r))}
+	err := p.within(r, id, func(s scene) (err error) {
+		page.Target = new(s.post(s.entry))
+		if page.Crumbs, err = s.crumbs(); err != nil {
+			return err
+		}
+		page.Crumbs = append(page.Crumbs, crumb{page.Target.Label(), entryURL(id)})
+		return a.describe(s, page.Form)
+	})
+	return page, err
+}
+
+func (p *Pages) within(r *http.Request, id events.EntryID, fn func(scene) error) error {
+	return p.backend.Read(r.Context(), func(v *entries.View) error {
+		s, err := open(r, v, id)
+		if err != nil {
+			return err
+		}
+		return fn(s)
+	})
+}
+
+// perform carries out a sent form, and leads to a page that shows the outcome.
+func (p *Pages) perform(a action) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		id, err := entryID(r)
+		if err != nil {
+			return err
+		}
+		written, err := p.write(r, a, id)
+		if err != nil {
+			return p.offerAgain(w, r, a, id, err)
+		}
+		address := "/"
+		// A writer may be unable to read what they wrote, or even where they wrote it.
+		for _, shown := range []events.EntryID{written, id} {
+			if found, err := p.locate(r, shown); err == nil {
+				address = found
+				break
+			}
+		}
+		if r.Header.Get(inPlaceHeader) == "" {
+			return seeOther(w, address)
+		}
+		w.Header().Set("Location", address)
+		w.Header().Set(entryHeader, fmt.Sprint(written))
+		w.WriteHeader(http.StatusNoContent)
+		return nil
+	}
+}
+
+func (p *Pages) write(r *http.Request, a action, id events.EntryID) (events.EntryID, error) {
+	form := r.PostForm
+	// Where anonymous replies are allowed, this would otherwise be posted as one, and in public.
+	if !signedIn(r) && (form.Has("signed_in") || form.Has("private")) {
+		return 0, errSignedOut
+	}
+	command, err := a.command(submission{form, id, func(fn func(scene) error) error { return p.within(r, id, fn) }})
+	if err != nil {
+		return 0, err
+	}
+	result, err := p.backend.Do(r.Context(), form.Get("key"), command)
+	return result.Entry, err
+}
+
+// offerAgain shows a refused form with the cause and all that was typed.
+func (p *Pages) offerAgain(w http.ResponseWriter, r *http.Request, a action, id events.EntryID, refusal error) error {
+	// The text must come back even if the entry is gone.
+	page, _ := p.actionPage(r, a, id)
+	form, sent := page.Form, r.PostForm
+	form.Title, form.Subtitle, form.Body, form.Private = sent.Get("title"), sent.Get("subtitle"), sent.Get("body"), sent.Has("private")
+	form.SignedIn, form.SignIn = form.SignedIn || sent.Has("signed_in"), !signedIn(r)
+
+	if fault.Is(refusal, fault.Conflict) && form.Base != 0 {
+		// The form keeps the present version as its base, since its user is now shown that.
+		form.Theirs = &page.Target.Body
+	} else {
+		form.Base, _ = number[events.Seq](sent, "base")
+	}
+	if fault.Is(refusal, fault.KeyReused) {
+		refusal = fault.New(fault.KeyReused, "this form was already sent once, with other text; send it again to add this as well")
+	} else if key := sent.Get("key"); key != "" {
+		// A refusal does not use a key up, and a write whose outcome is unknown must keep its own.
+		form.Key = key
+	}
+	var status int
+	status, form.Problem = p.explain(r, refusal)
+	return p.render(w, r, status, "action", form.Heading, page)
+}

@@ -1,0 +1,101 @@
+package pages
+
+import (
+	"cmp"
+	"html/template"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"cadre/events"
+	"cadre/internal/access"
+	"cadre/projections/entries"
+)
+
+// hues is how many colours the style sheet has for avatars.
+const hues = 8
+
+// post is an entry as the templates show it.
+//
+// A part that only some posts have is wrapped in {{if .Is "fact"}} and marked
+// data-when="fact". A blank post has every part, so one template serves both the
+// server and assets/post.js, which knows the same facts.
+type post struct {
+	entries.Entry
+	// Reply says that it stands under another post, and Depth how far it is indented.
+	Reply bool
+	Depth int
+	// Answers names the parent, where indenting does not show it.
+	Answers string
+	// Orphan says that the viewer cannot see its parent.
+	Orphan bool
+
+	viewer events.UserID
+	blank  bool
+}
+
+func (s scene) post(e entries.Entry) post { return post{Entry: e, viewer: s.viewer.ID} }
+
+func blankPost() post { return post{blank: true} }
+
+var facts = map[string]func(post) bool{
+	"linked":   func(p post) bool { return p.AuthorHandle != "" },
+	"unlinked": func(p post) bool { return p.AuthorHandle == "" },
+	"handed":   func(p post) bool { return p.Creator != p.Author },
+	"changed":  func(p post) bool { return !p.Date.Equal(p.Created) },
+	"pinned":   func(p post) bool { return p.Priority > 0 },
+	"private":  post.private,
+	"titled":   func(p post) bool { return p.Depth > 0 && p.Title != "" },
+	"subtitle": func(p post) bool { return p.Subtitle != "" },
+	"far":      func(p post) bool { return p.Answers != "" },
+	"orphan":   func(p post) bool { return p.Orphan },
+	"reply":    func(p post) bool { return p.May('c') },
+	"append":   func(p post) bool { return p.May('a') && p.Executable == 0 },
+	"edit":     func(p post) bool { return p.May('e') },
+	"delete":   func(p post) bool { return p.May('d') },
+	"hide":     func(p post) bool { return p.ownReply() && !p.private() },
+	"publish":  func(p post) bool { return p.ownReply() && p.private() },
+}
+
+// Is reports whether a fact holds.
+func (p post) Is(fact string) bool { return p.blank || facts[fact](p) }
+
+// May reports whether the viewer holds the right with that letter.
+func (p post) May(letter rune) bool { return strings.ContainsRune(p.Rights, letter) }
+
+func (p post) ownReply() bool { return p.Reply && p.viewer != 0 && p.Author == p.viewer && p.May('d') }
+
+// private reports whether neither a group nor the public may read it.
+func (p post) private() bool {
+	permissions, err := access.Parse(p.Permissions)
+	return err == nil && !(permissions.In(access.Group) | permissions.In(access.Others)).Has(access.Read)
+}
+
+// Name is the author's.
+func (p post) Name() string { return cmp.Or(p.AuthorName, "Anonymous") }
+
+// Maker is the creator's name.
+func (p post) Maker() string { return cmp.Or(p.CreatorName, "Anonymous") }
+
+// Label is what to call it in a heading or a link.
+func (p post) Label() string { return cmp.Or(strings.TrimSpace(p.Title), "Post by "+p.Name()) }
+
+// Content is the body, which the Markdown renderer has sanitised.
+func (p post) Content() template.HTML { return template.HTML(p.HTML) }
+
+// initial gives the letter that stands for a name on its avatar.
+func initial(name string) string {
+	first, _ := utf8.DecodeRuneInString(name)
+	return string(unicode.ToUpper(first))
+}
+
+// hue gives the colour of a user's or a board's avatar.
+func hue(id any) int64 {
+	switch id := id.(type) {
+	case events.UserID:
+		return int64(id) % hues
+	case events.EntryID:
+		return int64(id) % hues
+	}
+	return 0
+}

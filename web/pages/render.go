@@ -1,0 +1,101 @@
+package pages
+
+import (
+	"bytes"
+	"crypto/rand"
+	"embed"
+	"html/template"
+	"io/fs"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"cadre/projections/entries"
+	"cadre/web/internal/backend"
+)
+
+//go:embed templates
+var templateFiles embed.FS
+
+// parseTemplates gives each templates/NAME.html under its NAME. Such a file
+// defines "main", and may use all that templates/parts defines.
+func parseTemplates(static assets) (map[string]*template.Template, error) {
+	parts, err := template.New("").Funcs(template.FuncMap{
+		"asset":     static.url,
+		"entryURL":  entryURL,
+		"userURL":   userURL,
+		"signInURL": signInURL,
+		"newKey":    rand.Text,
+		"moment":    moment,
+		"initial":   initial,
+		"hue":       hue,
+		"blankPost": blankPost,
+	}).ParseFS(templateFiles, "templates/parts/*.html")
+	if err != nil {
+		return nil, err
+	}
+	files, err := fs.Glob(templateFiles, "templates/*.html")
+	if err != nil {
+		return nil, err
+	}
+	all := map[string]*template.Template{}
+	for _, file := range files {
+		page, err := parts.Clone()
+		if err != nil {
+			return nil, err
+		}
+		if all[strings.TrimSuffix(path.Base(file), ".html")], err = page.ParseFS(templateFiles, file); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// layout is what surrounds every page.
+type layout struct {
+	Title string
+	// Viewer is the zero value for the anonymous visitor.
+	Viewer entries.User
+	// Here is where signing in returns to.
+	Here string
+	Page any
+}
+
+// render answers with the template of that name, whose "main" is given page.
+func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name, title string, page any) error {
+	// A page that explains an outage must render without the viewer's name.
+	viewer, _ := backend.Query(r.Context(), p.backend, func(v *entries.View) (entries.User, error) { return viewerOf(r, v) })
+	var out bytes.Buffer
+	if err := p.templates[name].ExecuteTemplate(&out, "layout", layout{title, viewer, here(r), page}); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.WriteHeader(status)
+	_, _ = out.WriteTo(w) // fails only if the reader has left
+	return nil
+}
+
+// viewerOf gives the caller's account, or the zero value for the anonymous visitor.
+func viewerOf(r *http.Request, v *entries.View) (entries.User, error) {
+	if !signedIn(r) {
+		return entries.User{}, nil
+	}
+	return v.User(backend.CallOf(r.Context()).Session.User)
+}
+
+func signedIn(r *http.Request) bool { return backend.CallOf(r.Context()).Session.User != 0 }
+
+func userURL(name string) string { return "/u/" + url.PathEscape(name) }
+
+// moment writes a time for readers without JavaScript, whose zone is unknown.
+func moment(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") }
+
+// sentence gives a refusal's message a capital and a full stop.
+func sentence(message string) string {
+	first, size := utf8.DecodeRuneInString(message)
+	return string(unicode.ToUpper(first)) + strings.TrimSuffix(message[size:], ".") + "."
+}

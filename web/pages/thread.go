@@ -1,0 +1,73 @@
+package pages
+
+import (
+	"slices"
+
+	"cadre/events"
+	"cadre/projections/entries"
+)
+
+// maxDepth is the deepest level that is indented further than the one above.
+// Replies below it name their parent instead.
+const maxDepth = 6
+
+func (page *entryPage) asThread(s scene, w window) error {
+	page.Template = "thread"
+	thread, err := s.thread()
+	if err != nil {
+		return err
+	}
+	page.Root.Reply = thread != s.entry.ID
+	if err := page.list(s, entries.Thread, w); err != nil {
+		return err
+	}
+	if err := page.nest(s); err != nil {
+		return err
+	}
+	return page.offerForm(s, reply)
+}
+
+// MaxDepth tells the script where indenting stops.
+func (entryPage) MaxDepth() int { return maxDepth }
+
+// nest gives each reply its depth, from readable entries only.
+func (page *entryPage) nest(s scene) error {
+	placed := map[events.EntryID]*post{page.Root.ID: &page.Root}
+	for i := range page.Posts {
+		p := &page.Posts[i]
+		p.Reply = true
+		if parent, ok := placed[p.Parent]; ok {
+			if p.Depth = min(parent.Depth+1, maxDepth); parent.Depth == maxDepth {
+				p.Answers = parent.Name()
+			}
+			placed[p.ID] = p
+			continue
+		}
+
+		path, err := s.view.Path(p.ID, maxDepth)
+		if err != nil {
+			return err
+		}
+		if root := slices.Index(path, page.Root.ID); root >= 0 {
+			path = path[:root]
+		}
+		if len(path) > 0 {
+			p.Depth, p.Answers = min(len(path)+1, maxDepth), "an earlier post"
+		} else {
+			p.Depth, p.Orphan = depthOfNext(page.Posts[i+1:], placed), true
+		}
+		placed[p.ID] = p
+	}
+	return nil
+}
+
+// depthOfNext gives the depth of the first reply to a post that is already
+// placed. An orphan stands level with it, so that it does not seem to be its parent.
+func depthOfNext(later []post, placed map[events.EntryID]*post) int {
+	for _, p := range later {
+		if parent, ok := placed[p.Parent]; ok {
+			return min(parent.Depth+1, maxDepth)
+		}
+	}
+	return 1
+}

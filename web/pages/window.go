@@ -1,0 +1,88 @@
+package pages
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"cadre/events"
+	"cadre/internal/fault"
+	"cadre/projections/entries"
+)
+
+const (
+	// pageSize is how many entries a page lists.
+	pageSize = 50
+	// maxGrownPage is how many a page that has grown by live updates may list when it is fetched again.
+	maxGrownPage = 200
+)
+
+// errPlaceLost says that the entry which a page starts at is no longer in the viewer's list.
+var errPlaceLost = errors.New("the page's place in the list is lost")
+
+// window is the part of a list that an address asks for. The zero value is the first page.
+type window struct {
+	// The page starts after one entry, or from one, or with neither at the top.
+	after, from events.EntryID
+	// A grown page goes on past pageSize, up to through if it meets that entry.
+	// The script asks for one, so that nothing drops off a page that is being read.
+	grown   bool
+	through events.EntryID
+}
+
+func windowOf(r *http.Request) (w window, err error) {
+	query := r.URL.Query()
+	w.grown = query.Has("through")
+	for name, into := range map[string]*events.EntryID{"after": &w.after, "from": &w.from, "through": &w.through} {
+		if *into, err = number[events.EntryID](query, name); err != nil {
+			return w, err
+		}
+	}
+	return w, nil
+}
+
+// list fills in the page's posts and its links to other pages.
+func (page *entryPage) list(s scene, order entries.Order, w window) error {
+	query := entries.Query{Entry: s.entry.ID, Order: order, After: w.after, Paging: entries.Paging{Limit: pageSize}}
+	if w.grown {
+		query.Limit = maxGrownPage
+	}
+	if w.from != 0 {
+		query.After = w.from
+	}
+	found, err := s.view.List(query)
+	if query.After != 0 && fault.Is(err, fault.Invalid) {
+		return errPlaceLost
+	} else if err != nil {
+		return err
+	}
+	items, more := found.Items, found.Next != ""
+	if w.from != 0 {
+		if first, err := s.view.Entry(w.from, 0); err == nil && !first.Deleted {
+			items = slices.Insert(items, 0, first)
+		} else if err != nil && !fault.Is(err, fault.NotFound) {
+			return err
+		}
+	}
+	if last := indexOf(items, w.through); last >= 0 {
+		if keep := max(last+1, pageSize); keep < len(items) {
+			items, more = items[:keep], true
+		}
+	}
+
+	for _, e := range items {
+		page.Posts = append(page.Posts, s.post(e))
+	}
+	if query.After != 0 {
+		page.First = entryURL(s.entry.ID)
+	}
+	if more {
+		page.Next = fmt.Sprintf("%s?after=%d", entryURL(s.entry.ID), items[len(items)-1].ID)
+	}
+	return nil
+}
+
+func indexOf(items []entries.Entry, id events.EntryID) int {
+	return slices.IndexFunc(items, func(e entries.Entry) bool { return e.ID == id })
+}
