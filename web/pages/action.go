@@ -26,7 +26,7 @@ type action struct {
 	Name, Heading, Button string
 	// The labels of the fields that the form has.
 	TitleLabel, SubtitleLabel, BodyLabel string
-	// Leaves says that the form is sent as a whole page even with JavaScript.
+	// Leaves says that success leads to another page even with JavaScript.
 	Leaves bool
 
 	// right is the letter without which the form is not offered. The command has the last word.

@@ -1,1 +1,9 @@
-export {};
+// Starts what a page has use for. Every page works without it.
+
+import { enhanceForms } from "./composer.js";
+import { LivePage } from "./live.js";
+import { localiseTimes } from "./time.js";
+
+localiseTimes(document);
+const watched = document.querySelector("[data-watch]");
+enhanceForms(watched instanceof HTMLElement ? new LivePage(watched) : null);

@@ -1,0 +1,131 @@
+// One watch over the live protocol, kept up through sleep, restarts and dead connections.
+
+import { backoff } from "./backoff.js";
+
+/** After this many milliseconds of silence the server is asked for a sign of life. It sends one unasked every 25 s. */
+const MAX_SILENCE = 35_000;
+/** How long the server has to give that sign, or to accept a connection. */
+const ANSWER_TIMEOUT = 8_000;
+const CLOSED_SIGNED_OUT = 1008;
+
+/**
+ * @typedef {{type: "entry", seq: number, kind: string, entry: import("./post.js").Entry}
+ *   | {type: "gone", seq: number, id: number}
+ *   | {type: "reset" | "watching", seq: number}
+ *   | {type: "heartbeat", seq?: number}
+ *   | {type: "error", seq?: undefined, code: string}} Message
+ *
+ * @typedef {object} Listener
+ * @property {(message: Message) => void} message
+ * @property {(failures: number) => void} down Told how many connections in a row have failed.
+ * @property {() => void} signedOut
+ */
+
+export class Watch {
+  /** @type {WebSocket | null} */
+  #socket = null;
+  /** The one timer: for the next attempt, the next ping, or giving up on an answer. */
+  #timer = 0;
+  #failures = 0;
+  #stopped = false;
+  #entry;
+  #listener;
+
+  /**
+   * @param {number} entry
+   * @param {number} seq The position that the page shows. It advances with each message.
+   * @param {string} epoch
+   * @param {Listener} listener
+   */
+  constructor(entry, seq, epoch, listener) {
+    this.seq = seq;
+    this.epoch = epoch;
+    this.#entry = entry;
+    this.#listener = listener;
+    const wake = () => document.hidden || this.#check();
+    document.addEventListener("visibilitychange", wake);
+    addEventListener("online", wake);
+    addEventListener("pageshow", (event) => event.persisted && wake());
+    this.#connect();
+  }
+
+  stop() {
+    this.#stopped = true;
+    this.#hangUp();
+  }
+
+  /** Connects afresh, as whoever the browser is now signed in as. */
+  restart() {
+    this.#hangUp();
+    if (!this.#stopped) this.#connect();
+  }
+
+  #connect() {
+    const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/api/v1/live`);
+    this.#socket = socket;
+    this.#after(ANSWER_TIMEOUT, () => this.#lost());
+    socket.onopen = () => {
+      socket.send(JSON.stringify({ op: "watch", entry: this.#entry, after: this.seq, epoch: this.epoch }));
+      this.#heard();
+    };
+    socket.onmessage = (frame) => {
+      this.#heard();
+      for (const line of frame.data.split("\n")) {
+        if (line && this.#socket === socket) this.#receive(JSON.parse(line));
+      }
+    };
+    socket.onclose = ({ code }) => {
+      this.#lost();
+      if (code === CLOSED_SIGNED_OUT) this.#listener.signedOut();
+    };
+  }
+
+  /** @param {Message} message */
+  #receive(message) {
+    if (message.type === "error" && message.code !== "not_found") {
+      this.#lost();
+      return;
+    }
+    if (message.type === "watching") this.#failures = 0;
+    this.seq = message.seq ?? this.seq;
+    this.#listener.message(message);
+  }
+
+  #heard() {
+    this.#after(MAX_SILENCE, () => this.#check());
+  }
+
+  /** Finds out now whether the connection lives, or tries again at once if it is known not to. */
+  #check() {
+    if (!this.#socket) {
+      this.restart();
+    } else if (this.#socket.readyState === WebSocket.OPEN) {
+      this.#socket.send(JSON.stringify({ op: "ping" }));
+      this.#after(ANSWER_TIMEOUT, () => this.#lost());
+    }
+  }
+
+  #lost() {
+    this.#hangUp();
+    this.#after(backoff(this.#failures++), () => this.#connect());
+    this.#listener.down(this.#failures);
+  }
+
+  /** A dead socket can take minutes to report that it closed, so nothing waits for that. */
+  #hangUp() {
+    clearTimeout(this.#timer);
+    if (!this.#socket) return;
+    this.#socket.onopen = this.#socket.onmessage = this.#socket.onclose = null;
+    this.#socket.close();
+    this.#socket = null;
+  }
+
+  /**
+   * @param {number} delay
+   * @param {() => void} then
+   */
+  #after(delay, then) {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(then, delay);
+  }
+}
