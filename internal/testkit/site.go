@@ -4,6 +4,7 @@ package testkit
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"log/slog"
 	"net"
 	"os"
@@ -160,4 +161,19 @@ func SharedData(t testing.TB, name string) string {
 		t.Skipf("the data set %s is not beside the repository", name)
 	}
 	return path
+}
+
+// Contents joins every file under a folder.
+func Contents(t testing.TB, folder string) string {
+	t.Helper()
+	var all []byte
+	Check(t, filepath.WalkDir(folder, func(path string, d fs.DirEntry, err error) error {
+		if err == nil && !d.IsDir() {
+			var content []byte
+			content, err = os.ReadFile(path)
+			all = append(all, content...)
+		}
+		return err
+	}))
+	return string(all)
 }
