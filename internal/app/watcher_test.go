@@ -20,10 +20,10 @@ type watcher struct {
 	root   events.EntryID
 	held   map[events.EntryID]entries.Entry
 	cursor string
-	// after is where it would resume from.
-	after  events.Seq
-	socket *testkit.Socket
-	unread []testkit.Message
+	// after is its last message, and fetched its last list. It resumes from the later.
+	after, fetched events.Seq
+	socket         *testkit.Socket
+	unread         []testkit.Message
 }
 
 // step does one small thing, so that writes come between any two.
@@ -65,14 +65,14 @@ func (w *watcher) finishFetch() {
 }
 
 func (w *watcher) fetch(cursor string) {
-	response := w.client.On(w.root, "GET /thread?limit=15&cursor="+cursor, nil)
+	response := w.client.On(w.root, "GET /thread?limit=6&cursor="+cursor, nil)
 	if response.Status == http.StatusNotFound && !w.now().opens(w.client.ID, w.root) {
 		w.end()
 		return
 	}
 	page := response.Page()
 	if cursor == "" {
-		w.held = map[events.EntryID]entries.Entry{}
+		w.held, w.fetched = map[events.EntryID]entries.Entry{}, page.Seq
 		if w.socket == nil {
 			w.after = page.Seq
 		}
@@ -85,7 +85,7 @@ func (w *watcher) fetch(cursor string) {
 }
 
 func (w *watcher) connect() {
-	w.socket = w.client.Dial()
+	w.socket, w.after = w.client.Dial(), max(w.after, w.fetched)
 	w.socket.Send(JSON{"op": "watch", "entry": w.root, "after": w.after})
 	w.unread = w.socket.Drain()
 	for _, m := range w.unread {
@@ -129,15 +129,17 @@ func (w *watcher) apply(m testkit.Message) {
 		if !w.past[m.Seq].within(m.Entry.ID, w.root) {
 			w.t.Fatalf("a watch of %d was sent %s", w.root, m.Raw)
 		}
-		if m.Entry.ID != w.root {
+		if m.Entry.ID != w.root && m.Seq > w.fetched {
 			w.held[m.Entry.ID] = *m.Entry
 		}
 	case "gone":
 		if !w.past[w.after].sees(user, m.ID) {
 			w.t.Fatalf("user %d could not see at %d what is %s", user, w.after, m.Raw)
 		}
-		if delete(w.held, m.ID); m.ID == w.root {
+		if m.ID == w.root {
 			w.end()
+		} else if m.Seq > w.fetched {
+			delete(w.held, m.ID)
 		}
 	case "reset":
 		w.fetch("")

@@ -76,6 +76,17 @@ func TestPagingReachesEachEntryOnceWhileOthersReorderTheList(t *testing.T) {
 	}
 }
 
+func TestLaterPagesHoldOnlyWhatWasReadableAtTheFirstAndStillIs(t *testing.T) {
+	f := start(t)
+	root := f.ann.Post(general, "root").ID
+	first, withdrawn, published, last := f.ann.Post(root, "x"), f.ann.Post(root, "x"), f.ann.Post(root, "x", "permissions", ownOnly), f.ann.Post(root, "x")
+	got, _ := pageThrough(f.bob, root, "thread", 1, func() {
+		f.ann.Direct(withdrawn.ID, JSON{"permissions": ownOnly})
+		f.ann.Direct(published.ID, JSON{"permissions": public})
+	})
+	sameIDs(t, got, first, last)
+}
+
 func TestAPageOfLargeBodiesEndsEarlyAndGoesOn(t *testing.T) {
 	f := start(t)
 	root := f.ann.Post(0, "root").ID
