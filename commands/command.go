@@ -19,8 +19,10 @@ type Command interface {
 type Request struct {
 	Actor events.UserID
 	// Key, if set, makes a repeat of this request write nothing.
-	Key     string
-	Command Command
+	Key string
+	// Override, if set, is an admin's or moderator's reason to step past the permission string.
+	Override string
+	Command  Command
 }
 
 // Result says what a request did.
@@ -56,6 +58,8 @@ func (s situation) entry(id events.EntryID, need access.Rights, verb string) (st
 		return e, s.refuse(e, "entry %d is deleted, and accepts nothing but a restore", id)
 	case !s.rights(e).Has(need):
 		return e, s.refuse(e, "you may not %s entry %d", verb, id)
+	case need == access.Direct:
+		return e, s.checkHold(e)
 	}
 	return e, nil
 }
@@ -68,9 +72,13 @@ func (s situation) refuse(e state.Entry, format string, args ...any) error {
 	return fault.New(fault.Forbidden, format, args...)
 }
 
-// event starts an event by the actor about an entry.
+// event starts an event by the actor about an entry. Directing by override holds the entry.
 func (s situation) event(kind events.Kind, entry events.EntryID) *events.Event {
-	return &events.Event{Kind: kind, Actor: s.actor.User, Entry: entry}
+	e := &events.Event{Kind: kind, Actor: s.actor.User, Entry: entry, Via: events.Via{Override: s.actor.Override}}
+	if s.actor.Override && (kind == events.EntryDirected || kind == events.EntryDeleted || kind == events.EntryRestored) {
+		e.Data.Held = new(true)
+	}
+	return e
 }
 
 func only(e *events.Event) ([]*events.Event, error) { return []*events.Event{e}, nil }

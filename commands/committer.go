@@ -28,8 +28,8 @@ const (
 type Config struct {
 	Log *events.Log
 	// Conn carries the hints by which several writers take turns.
-	Conn   *nats.Conn
-	Bodies Bodies
+	Conn  *nats.Conn
+	Texts Texts
 	// Snapshot is a disposable file that shortens the next start. Empty means none.
 	Snapshot string
 	Logger   *slog.Logger
@@ -42,7 +42,7 @@ type Config struct {
 type Committer struct {
 	cfg     Config
 	queue   chan *pending
-	lanes   [mergeLanes]chan struct{}
+	lanes   [textLanes]chan struct{}
 	stopped chan struct{}
 
 	// The rest belongs to the goroutine in Run.
@@ -139,10 +139,8 @@ func (c *Committer) Do(ctx context.Context, r Request) (Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	result, err := c.wait(ctx, c.submit(ctx, r))
-	if need, ok := errors.AsType[*mergeNeeded](err); ok {
-		if edit, ok := r.Command.(Edit); ok {
-			return c.mergeAndRetry(ctx, r, edit, need)
-		}
+	if need, ok := errors.AsType[*textNeeded](err); ok {
+		return c.supplyAndRetry(ctx, r, need)
 	}
 	return result, err
 }

@@ -15,7 +15,7 @@ import (
 // decide answers a request: with events to log, with the result of an earlier
 // one that it repeats, or with a refusal. It changes nothing.
 func decide(site *state.Site, r Request, key events.Idempotency, now time.Time) ([]*events.Event, Result, error) {
-	if !site.HasUser(r.Actor) {
+	if !site.HasUser(r.Actor) || site.Users[r.Actor].Erased {
 		return nil, Result{}, fault.New(fault.Unauthorized, "there is no user %d", r.Actor)
 	}
 	if receipt, ok := site.Receipt(key.Key, now); ok {
@@ -30,7 +30,7 @@ func decide(site *state.Site, r Request, key events.Idempotency, now time.Time) 
 		}
 	}
 
-	all, err := r.Command.decide(situation{site, site.Viewer(r.Actor)})
+	all, err := situation{site, site.Viewer(r.Actor)}.decide(r)
 	if err != nil || len(all) == 0 {
 		return nil, Result{Seq: site.Seq}, err
 	}
@@ -73,6 +73,6 @@ func idempotency(r Request) (events.Idempotency, error) {
 	}
 	return events.Idempotency{
 		Key:     digest("key %d %q", r.Actor, r.Key),
-		Request: digest("request %q %T %s", r.Key, r.Command, command),
+		Request: digest("request %q %q %T %s", r.Key, r.Override, r.Command, command),
 	}, nil
 }

@@ -19,7 +19,9 @@ type Direct struct {
 	Executable      *int
 	Permissions     *string
 	Priority        *int
-	// Recursive carries a change of Permissions or Group on to the descendants.
+	// Held set to false, with an override, releases the entry.
+	Held *bool
+	// Recursive carries a change of Permissions or Group, or a release, on to the descendants.
 	Recursive bool
 }
 
@@ -34,7 +36,7 @@ func (c Direct) decide(s situation) ([]*events.Event, error) {
 	e := s.event(events.EntryDirected, entry.ID)
 	// Each step sees the entry as the earlier ones leave it.
 	for _, step := range []func(situation, state.Entry, *events.Event) error{
-		c.rename, c.move, c.handOver, c.regroup, c.permit, c.format, c.activate, c.rank,
+		c.rename, c.move, c.handOver, c.regroup, c.permit, c.format, c.activate, c.rank, c.hold,
 	} {
 		if err := step(s, entry.Apply(e), e); err != nil {
 			return nil, err
@@ -150,6 +152,17 @@ func (c Direct) rank(s situation, entry state.Entry, e *events.Event) error {
 	}
 	e.Data.Priority = c.Priority
 	return s.checkPriority(*c.Priority, entry.Parent)
+}
+
+func (c Direct) hold(s situation, entry state.Entry, e *events.Event) error {
+	if !changes(c.Held, entry.Held) {
+		return nil
+	}
+	if !s.actor.Override {
+		return fault.New(fault.Forbidden, "only an override can hold or release an entry")
+	}
+	e.Data.Held = c.Held
+	return nil
 }
 
 func changes[T comparable](asked *T, present T) bool { return asked != nil && *asked != present }

@@ -1,11 +1,16 @@
 package commands
 
 import (
+	"context"
+
 	"cadre/events"
 	"cadre/internal/access"
 	"cadre/internal/fault"
+	"cadre/internal/merge"
 	"cadre/internal/state"
 )
+
+var errOverlap = fault.New(fault.Conflict, "someone else changed the same part of the body while you were editing")
 
 // Edit replaces an entry's body, and needs e.
 type Edit struct {
@@ -34,7 +39,7 @@ func (c Edit) decide(s situation) ([]*events.Event, error) {
 		// Whether a merge succeeds would tell them about the text.
 		return nil, errOverlap
 	case c.merged == nil || c.merged.into != entry.BodyVersion:
-		return nil, &mergeNeeded{body: body, into: entry.BodyVersion, at: s.site.Seq}
+		return nil, c.needMerge(s, entry, body)
 	default:
 		body = c.merged.body
 	}
@@ -43,6 +48,34 @@ func (c Edit) decide(s situation) ([]*events.Event, error) {
 		return nil, err
 	}
 	return only(e)
+}
+
+// merged is a body that holds an edit and all changes up to into.
+type merged struct {
+	body string
+	into events.Seq
+}
+
+func (c Edit) needMerge(s situation, entry state.Entry, body string) error {
+	user, now := s.actor.User, s.site.Seq
+	return &textNeeded{entry.ID, func(ctx context.Context, texts Texts) (Command, error) {
+		base, err := texts.Body(ctx, user, entry.ID, c.Base)
+		if fault.Is(err, fault.NotFound) {
+			return nil, errOverlap
+		} else if err != nil {
+			return nil, err
+		}
+		current, err := texts.Body(ctx, user, entry.ID, now)
+		if err != nil {
+			return nil, err
+		}
+		both, ok := merge.Lines(base, body, current)
+		if !ok {
+			return nil, errOverlap
+		}
+		c.merged = &merged{both, entry.BodyVersion}
+		return c, nil
+	}}
 }
 
 // edited gives the event that replaces a body. Code that the actor cannot vouch

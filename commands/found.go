@@ -41,6 +41,14 @@ func (foundSite) decide(s situation) ([]*events.Event, error) {
 	return all, nil
 }
 
+// NewEpoch marks a log that was restored from a backup, so that clients from
+// before fetch again. Only a restore may issue it.
+type NewEpoch struct{}
+
+func (NewEpoch) decide(situation) ([]*events.Event, error) {
+	return only(&events.Event{Kind: events.SiteRestored, Via: events.Via{System: true}})
+}
+
 // board is a public board under Home that belongs to nobody.
 func board(id events.EntryID) state.Entry {
 	return state.Entry{ID: id, Parent: home, Group: access.Moderators, Permissions: access.Board}

@@ -82,7 +82,7 @@ func (s situation) checkMembership(group access.GroupID, user access.UserID, lea
 	if s.actor.User == access.Anonymous || !manages && !leaving {
 		return fault.New(fault.Forbidden, "only its founder or an admin may change who is in a group")
 	}
-	if !s.site.HasUser(user) {
+	if !s.site.HasUser(user) || s.site.Users[user].Erased {
 		return fault.New(fault.NotFound, "user %d was not found", user)
 	}
 	return nil

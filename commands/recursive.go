@@ -21,6 +21,7 @@ func (s situation) recursive(root state.Entry, intent *events.Event) []*events.E
 func resume(site *state.Site) []*events.Event {
 	job := *site.Job
 	s := situation{site, site.Viewer(job.Actor)}
+	s.actor.Override = job.Override
 	root, _ := site.Entry(job.Before.ID)
 	rest, _ := s.sweep(job, root)
 	if len(rest) == 0 {
@@ -44,9 +45,11 @@ func (s situation) sweep(job state.Job, root state.Entry) (rest []*events.Event,
 		}
 		data, due, withheld := carry(job, root, entry)
 		switch {
-		case due && guard.Rights(s.actor).Has(access.Direct):
+		case due && guard.Rights(s.actor).Has(access.Direct) && (s.actor.Override || !entry.Held):
 			e := s.event(job.Kind, id)
-			e.Data = data
+			if e.Data = data; s.actor.Override {
+				e.Data.Held = new(root.Held)
+			}
 			rest = append(rest, e)
 		case (due || withheld) && guard.Lists(s.actor):
 			leftAlone++
@@ -75,6 +78,7 @@ func carry(job state.Job, root, entry state.Entry) (data events.Data, due, withh
 	if access.SameAudience(before.Guard(0), entry.Guard(0)) {
 		permissions, group = widened, regrouped
 	}
+	due = entry.Held && before.Held && !root.Held
 	if permissions != entry.Permissions {
 		data.Permissions, due = &permissions, true
 	}

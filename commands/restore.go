@@ -23,6 +23,9 @@ func (c Restore) decide(s situation) ([]*events.Event, error) {
 	case !entry.Deleted():
 		return nil, fault.New(fault.Conflict, "entry %d is not deleted", entry.ID)
 	}
+	if err := s.checkHold(entry); err != nil {
+		return nil, err
+	}
 	e := s.event(events.EntryRestored, entry.ID)
 	if c.Recursive {
 		return s.recursive(entry, e), nil

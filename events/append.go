@@ -90,8 +90,13 @@ func (l *Log) sealAll(after Position, batch []*Event) ([]*nats.Msg, error) {
 		}
 		messages[i], prev = &nats.Msg{Subject: e.subject(), Data: data}, e.Position()
 	}
-	messages[0].Header = nats.Header{jetstream.ExpectedLastSeqHeader: {strconv.FormatInt(int64(after.Seq), 10)}}
+	expect(messages[0], after.Seq)
 	return messages, nil
+}
+
+// expect makes the server refuse a message, and the batch that it leads, unless the stream ends at last.
+func expect(message *nats.Msg, last Seq) {
+	message.Header = nats.Header{jetstream.ExpectedLastSeqHeader: {strconv.FormatInt(int64(last), 10)}}
 }
 
 func (l *Log) publish(ctx context.Context, messages []*nats.Msg) (err error) {

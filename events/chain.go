@@ -29,8 +29,20 @@ const (
 // ErrDamaged is wrapped by every error that says the stored history is not what was written.
 var ErrDamaged = errors.New("the event log is damaged")
 
+// Damage names the first event that is missing, altered or out of place.
+type Damage struct {
+	Seq    Seq
+	Detail string
+}
+
+func (d *Damage) Error() string {
+	return fmt.Sprintf("%v at event %d: %s", ErrDamaged, d.Seq, d.Detail)
+}
+
+func (d *Damage) Unwrap() error { return ErrDamaged }
+
 func damaged(seq Seq, format string, args ...any) error {
-	return fmt.Errorf("%w at event %d: %s", ErrDamaged, seq, fmt.Sprintf(format, args...))
+	return &Damage{seq, fmt.Sprintf(format, args...)}
 }
 
 // seal makes e the event that follows prev, and gives its message.
@@ -65,7 +77,7 @@ func decode(seq Seq, message []byte) (*Event, error) {
 	if !found || len(rest) < hashLength+2 || rest[hashLength] != '"' || rest[len(rest)-1] != '}' {
 		return nil, damaged(seq, "the message is not an event")
 	}
-	e := &Event{Hash: string(rest[:hashLength])}
+	e := &Event{Hash: string(rest[:hashLength]), message: message}
 	if hashOf(facts) != e.Hash {
 		return nil, damaged(seq, "its facts do not match its hash")
 	}

@@ -11,16 +11,46 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Erase carries out a logged erasure. For each event that it names, it stores a
-// stand-in that lacks those fields, then overwrites the original. The chain is
-// untouched. Calling it again finishes an interrupted erasure.
-func (l *Log) Erase(ctx context.Context, erasure *Event) error {
-	for _, target := range erasure.Data.Erased {
-		if err := l.erase(ctx, target, erasure.Seq); err != nil {
-			return fmt.Errorf("erase the text of event %d: %w", target.Seq, err)
+// finishedKey is where the stand-in bucket notes the last erasure that was carried out in full.
+const finishedKey = "finished"
+
+// FinishErasures carries out, in order, each logged erasure that is not done yet.
+// For each event that one names, it stores a stand-in that lacks those fields,
+// then overwrites the original. The chain is untouched. also removes whatever
+// else goes with an erasure. After a crash, any step may be taken again.
+func (l *Log) FinishErasures(ctx context.Context, also func(context.Context, *Event) error) error {
+	l.erasing.Lock()
+	defer l.erasing.Unlock()
+	var finished uint64
+	if noted, err := l.standIns.Get(ctx, finishedKey); err == nil {
+		finished, _ = strconv.ParseUint(string(noted.Value()), 10, 64) // if unreadable, start again from 0
+	} else if !errors.Is(err, jetstream.ErrKeyNotFound) {
+		return fmt.Errorf("find the last erasure: %w", err)
+	}
+	for {
+		next, err := l.stream.GetMsg(ctx, finished+1, jetstream.WithGetMsgSubject(subjectRoot+".*.*.erased"))
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			return nil
+		} else if err != nil {
+			return fmt.Errorf("find the next erasure: %w", err)
+		}
+		finished = next.Sequence
+		erasure, err := decode(Seq(finished), next.Data)
+		if err != nil {
+			return err
+		}
+		for _, target := range erasure.Data.Erased {
+			if err := l.erase(ctx, target, erasure.Seq); err != nil {
+				return fmt.Errorf("erase the text of event %d: %w", target.Seq, err)
+			}
+		}
+		if err := also(ctx, erasure); err != nil {
+			return err
+		}
+		if _, err := l.standIns.PutString(ctx, finishedKey, standInKey(erasure.Seq)); err != nil {
+			return fmt.Errorf("note erasure %d as done: %w", erasure.Seq, err)
 		}
 	}
-	return nil
 }
 
 func (l *Log) erase(ctx context.Context, target Erasure, by Seq) error {
@@ -43,7 +73,9 @@ func (l *Log) erase(ctx context.Context, target Erasure, by Seq) error {
 	if err != nil {
 		return err
 	}
-	if revision == 0 || !bytes.Equal(standIn, message) {
+	if unchanged := bytes.Equal(standIn, message); unchanged && revision == 0 {
+		return nil // a restore put the stand-in itself in the stream
+	} else if !unchanged {
 		if revision, err = l.standIns.Update(ctx, key, standIn, revision); err != nil {
 			return err
 		}
@@ -128,7 +160,7 @@ func (l *Log) checkErasures(ctx context.Context, e *Event) error {
 		if text.Erased == 0 {
 			continue
 		}
-		unnamed := damaged(e.Seq, "its %s is gone, and event %d is no erasure of it", field, text.Erased)
+		unnamed := unnamedErasure(e.Seq, field, text.Erased)
 		message, err := l.message(ctx, text.Erased)
 		if errors.Is(err, ErrDamaged) {
 			return unnamed
@@ -139,13 +171,21 @@ func (l *Log) checkErasures(ctx context.Context, e *Event) error {
 		if err != nil {
 			return err
 		}
-		if !slices.ContainsFunc(erasure.Data.Erased, func(target Erasure) bool {
-			return target.Seq == e.Seq && slices.Contains(target.Fields, field)
-		}) {
+		if !erasure.erases(e.Seq, field) {
 			return unnamed
 		}
 	}
 	return nil
+}
+
+func (e *Event) erases(seq Seq, field Field) bool {
+	return slices.ContainsFunc(e.Data.Erased, func(target Erasure) bool {
+		return target.Seq == seq && slices.Contains(target.Fields, field)
+	})
+}
+
+func unnamedErasure(seq Seq, field Field, by Seq) error {
+	return damaged(seq, "its %s is gone, and event %d is no erasure of it", field, by)
 }
 
 func standInKey(seq Seq) string { return strconv.FormatInt(int64(seq), 10) }

@@ -32,7 +32,10 @@ type Kind string
 // The kinds of event.
 const (
 	SiteFounded    Kind = "site.founded"
+	SiteRestored   Kind = "site.restored"
 	UserRegistered Kind = "user.registered"
+	UserErased     Kind = "user.erased"
+	OverrideUsed   Kind = "override.used"
 	GroupFounded   Kind = "group.founded"
 	GroupJoined    Kind = "group.joined"
 	GroupLeft      Kind = "group.left"
@@ -74,12 +77,18 @@ type Event struct {
 
 	Hash string         `json:"-"`
 	Text map[Field]Text `json:"-"`
+
+	// message is the event as it was read.
+	message []byte
 }
 
 // Via says what an event came through, when it was not its actor's own request.
 type Via struct {
 	// System marks what the site did by itself.
 	System bool `json:"system,omitempty"`
+	// Override marks what an admin or moderator did past the permission string.
+	// The command's first event has their reason.
+	Override bool `json:"override,omitempty"`
 	// Import is the permanent key of the imported source row.
 	Import string `json:"import,omitempty"`
 }
@@ -101,6 +110,8 @@ type Data struct {
 	Executable  *int         `json:"executable,omitempty"`
 	Permissions *Permissions `json:"permissions,omitempty"`
 	Priority    *int         `json:"priority,omitempty"`
+	// Held says whether only an override can direct the entry afterwards.
+	Held *bool `json:"held,omitempty"`
 	// Size is the length of the whole body afterwards, in bytes.
 	Size *int `json:"size,omitempty"`
 	// Recursive is the intent to carry this event on to the entry's descendants.
@@ -109,6 +120,8 @@ type Data struct {
 	Inbox EntryID `json:"inbox,omitempty"`
 	// Login names a new user's password hash, which is kept outside the log.
 	Login string `json:"login,omitempty"`
+	// Read says what an override was used to read, such as "thread".
+	Read string `json:"read,omitempty"`
 	// Erased lists the text that this event erases.
 	Erased []Erasure `json:"erased,omitempty"`
 }
@@ -133,7 +146,7 @@ func (e *Event) subject() string {
 	thing, action, _ := strings.Cut(string(e.Kind), ".")
 	var id int64
 	switch thing {
-	case "entry":
+	case "entry", "override":
 		id = int64(e.Entry)
 	case "user":
 		id = int64(e.User)

@@ -2,10 +2,12 @@ package events
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
@@ -22,6 +24,8 @@ const (
 	commandWait = 250 * time.Millisecond
 	// heartbeat lets a follower notice that its consumer is gone.
 	heartbeat = time.Second
+	// idleCheck is how long a consumer may be silent before the log is asked whether it has more.
+	idleCheck = 2 * time.Second
 	// fewEvents is how many are quicker to fetch singly than through a consumer.
 	fewEvents = 16
 )
@@ -63,10 +67,6 @@ func (l *Log) Read(ctx context.Context, after Position, until Seq, visit func(*E
 		_, err := l.fetch(ctx, after, until, func(e *Event, _ int) error { return visit(e) })
 		return err
 	}
-	// A consumer would wait for ever for a last event that was deleted.
-	if _, err := l.message(ctx, until); err != nil {
-		return err
-	}
 	return l.scan(ctx, after, until, func(e *Event, _ int) error { return visit(e) })
 }
 
@@ -90,10 +90,18 @@ func (l *Log) scan(ctx context.Context, at Position, until Seq, visit visitor) e
 		return fmt.Errorf("follow the log: %w", err)
 	}
 	defer messages.Stop()
+	defer context.AfterFunc(ctx, messages.Stop)()
 
 	for at.Seq < until {
-		message, err := messages.Next(jetstream.NextContext(ctx))
-		if err != nil {
+		message, err := messages.Next(jetstream.NextMaxWait(idleCheck))
+		if ctx.Err() != nil {
+			return ctx.Err()
+		} else if errors.Is(err, nats.ErrTimeout) {
+			if at, err = l.unstick(ctx, at, until, visit); err != nil {
+				return err
+			}
+			continue
+		} else if err != nil {
 			return fmt.Errorf("follow the log after event %d: %w", at.Seq, err)
 		}
 		meta, err := message.Metadata()
@@ -111,6 +119,16 @@ func (l *Log) scan(ctx context.Context, at Position, until Seq, visit visitor) e
 		}
 	}
 	return nil
+}
+
+// unstick fetches what a silent consumer should have brought. It would wait for
+// ever at a last event that was deleted, or at one that the server cannot read.
+func (l *Log) unstick(ctx context.Context, at Position, until Seq, visit visitor) (Position, error) {
+	last, err := l.Last(ctx)
+	if err != nil {
+		return at, err
+	}
+	return l.fetch(ctx, at, min(last, until, at.Seq+MaxBatch), visit)
 }
 
 // fetch reads events one by one.

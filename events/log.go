@@ -1,9 +1,11 @@
 package events
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/nats-io/nats.go/jetstream"
 )
@@ -19,10 +21,22 @@ type Log struct {
 	js       jetstream.JetStream
 	stream   jetstream.Stream
 	standIns jetstream.KeyValue
+	erasing  sync.Mutex
 }
 
 // Open opens the log, and creates it with that many replicas if there is none.
 func Open(ctx context.Context, js jetstream.JetStream, replicas int) (*Log, error) {
+	l, err := open(ctx, js, replicas)
+	if err != nil {
+		return nil, err
+	}
+	if unfinished, err := l.loadUnfinished(ctx); err != nil || unfinished {
+		return nil, cmp.Or(err, errors.New("a restore of this site did not finish; run it again"))
+	}
+	return l, nil
+}
+
+func open(ctx context.Context, js jetstream.JetStream, replicas int) (*Log, error) {
 	stream, err := js.Stream(ctx, streamName)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		stream, err = js.CreateStream(ctx, jetstream.StreamConfig{

@@ -221,8 +221,11 @@ func TestErasedTextLeavesTheDiskAndTheChainHolds(t *testing.T) {
 		e := &events.Event{Kind: events.EntryErased, Entry: 42, Last: true}
 		e.Data.Erased = []events.Erasure{{Seq: seq, Fields: []events.Field{field}}}
 		f.add(e)
-		for range 2 { // the second is what a restart would do
-			testkit.Check(t, f.Erase(t.Context(), e))
+		// The first try stops before it is noted as done, as at a crash.
+		for _, outcome := range []error{errEnough, nil} {
+			if err := f.FinishErasures(t.Context(), func(context.Context, *events.Event) error { return outcome }); !errors.Is(err, outcome) {
+				t.Fatal(err)
+			}
 		}
 	}
 	erase(1, events.Body)

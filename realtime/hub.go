@@ -12,6 +12,8 @@ package realtime
 import (
 	"context"
 	"log/slog"
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -133,7 +135,11 @@ func (h *Hub) deliver(c *entries.Change) error {
 			h.tell(w, &encoded)
 		}
 	}
-	for _, root := range c.Roots {
+	roots := c.Roots
+	if c.Everywhere {
+		roots = slices.Collect(maps.Keys(h.byRoot))
+	}
+	for _, root := range roots {
 		for w := range h.byRoot[root] {
 			h.tell(w, &encoded)
 		}

@@ -117,7 +117,7 @@ func (h *Hub) beginCatchUp(ctx context.Context, user events.UserID, r request, a
 		}
 	}
 	then, err := h.cfg.Store.Standing(ctx, user, r.Entry, after)
-	known = known && (r.Epoch == nil || r.Epoch == "" || r.Epoch == then.Epoch)
+	known = known && after >= then.Restored && (r.Epoch == nil || r.Epoch == "" || r.Epoch == then.Epoch)
 	return &catchUp{
 		root:    r.Entry,
 		viewer:  then.Viewer,

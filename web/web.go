@@ -13,6 +13,7 @@ import (
 	"cadre/commands"
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/realtime"
 	"cadre/web/api"
@@ -33,7 +34,10 @@ type Config struct {
 	Entries   *entries.Store
 	Accounts  *accounts.Accounts
 	Hub       *realtime.Hub
+	Audit     *audit.Console
 	Logger    *slog.Logger
+	// FinishErasures overwrites the text that logged erasures name.
+	FinishErasures func(context.Context) error
 	// URL is the site's public address.
 	URL *url.URL
 	// SetupToken opens the page /setup?token=… while the site has no admin.
@@ -54,7 +58,7 @@ type section interface {
 func New(cfg Config) (http.Handler, error) {
 	b := &backend.Backend{
 		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub,
-		Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
+		Audit: cfg.Audit, FinishErasures: cfg.FinishErasures, Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
 	}
 	if cfg.RateLimit {
 		b.Limits = backend.NewLimits()

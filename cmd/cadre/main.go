@@ -19,6 +19,10 @@ type commandLine struct {
 	Import struct {
 		Stackexchange importCommand `cmd:"" help:"Import a Stack Exchange site dump into a new board."`
 	} `cmd:"" help:"Bring in posts from elsewhere."`
+	Replay  replayCommand  `cmd:"" help:"Rebuild read models from the log."`
+	Verify  verifyCommand  `cmd:"" help:"Check the log's chain, and the read models against the log."`
+	Backup  backupCommand  `cmd:"" help:"Write the whole site to one file."`
+	Restore restoreCommand `cmd:"" help:"Make a site from a backup."`
 }
 
 // siteFlags say where a site lives.

@@ -28,7 +28,12 @@ func (g GroupID) BuiltIn() bool { return g >= Members && g <= Scripters }
 type Viewer struct {
 	User   UserID
 	Groups []GroupID
+	// Override says that they have given a reason, on the log, to step past the string.
+	Override bool
 }
+
+// MayOverride reports whether an override means anything for this viewer.
+func (v Viewer) MayOverride() bool { return v.In(Admins) || v.In(Moderators) }
 
 // In reports whether the viewer belongs to g. Every signed-in user is in Members.
 func (v Viewer) In(g GroupID) bool {
@@ -46,13 +51,29 @@ type Guard struct {
 	ParentAuthor UserID
 	Group        GroupID
 	Deleted      bool
+	// Missing stands for an entry that does not exist, which not even an override opens.
+	Missing bool
 }
 
-// Rights is the permission rule. The author gets the first register and nothing
+// Rights gives what the string grants, and what an override adds: everything
+// for an admin, and for a moderator d on what they can already read.
+func (g Guard) Rights(v Viewer) Rights {
+	rights := g.granted(v)
+	switch {
+	case !v.Override || g.Missing:
+	case v.In(Admins):
+		rights = All
+	case v.In(Moderators) && rights.Has(Read):
+		rights |= Direct
+	}
+	return rights
+}
+
+// granted is the permission rule. The author gets the first register and nothing
 // more. The parent's author and group members get the second and third, added
 // together, and nothing from the fourth. Anyone else gets the fourth, of which
 // the anonymous visitor gets only r and a.
-func (g Guard) Rights(v Viewer) Rights {
+func (g Guard) granted(v Viewer) Rights {
 	signedIn := v.User != Anonymous
 	if signedIn && v.User == g.Author {
 		return g.Permissions.In(Author)

@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -103,4 +104,21 @@ func sessionID(token string) (string, bool) {
 	prefix, _, _ := strings.Cut(token, "_")
 	user, err := strconv.ParseUint(prefix, 10, 63)
 	return fmt.Sprintf("%d.%x", user, sha256.Sum256([]byte(token))), err == nil
+}
+
+// Forget removes a user's password hash, and ends all their sessions.
+func (a *Accounts) Forget(ctx context.Context, user events.UserID, login string) error {
+	if login != "" {
+		if err := a.DiscardPassword(ctx, login); err != nil {
+			return err
+		}
+	}
+	keys, err := a.sessions.ListKeysFiltered(ctx, fmt.Sprintf("%d.*", user))
+	if err != nil {
+		return err
+	}
+	for id := range keys.Keys() {
+		err = cmp.Or(err, a.SignOut(ctx, id))
+	}
+	return cmp.Or(err, ctx.Err())
 }

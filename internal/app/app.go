@@ -2,28 +2,21 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
-	"os"
-	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"cadre/commands"
 	"cadre/events"
+	"cadre/internal/accounts"
 	"cadre/internal/broker"
-	"cadre/internal/markdown"
-	"cadre/projections"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 )
-
-// auditPause spaces ClickHouse's inserts, since each makes a part on its disk.
-const auditPause = 250 * time.Millisecond
 
 // Options says where a site lives.
 type Options struct {
@@ -35,7 +28,9 @@ type Options struct {
 	// Command names this process to anyone who finds the folder in use.
 	Command string
 	// Share works beside a process that holds the data folder, instead of failing.
-	Share  bool
+	Share bool
+	// Bare opens only the log, for a task that must work whatever state the read models are in.
+	Bare   bool
 	Logger *slog.Logger
 }
 
@@ -46,10 +41,11 @@ type App struct {
 	// Entries is nil when another process holds the data folder, and so keeps the read models.
 	Entries *entries.Store
 
-	opts    Options
-	broker  *broker.Broker
-	audit   *audit.ClickHouse
-	metrics *prometheus.Registry
+	opts     Options
+	broker   *broker.Broker
+	accounts *accounts.Accounts
+	audit    *audit.Store
+	metrics  *prometheus.Registry
 	// failed ends, with the cause, when a part cannot go on.
 	failed context.Context
 	fail   context.CancelCauseFunc
@@ -59,34 +55,36 @@ type App struct {
 
 // Open starts a site's log, committer and projections. It returns when reads reflect the whole log.
 func Open(ctx context.Context, opts Options) (*App, error) {
-	a := &App{opts: opts, metrics: prometheus.NewRegistry()}
-	a.failed, a.fail = context.WithCancelCause(context.Background())
+	a := newApp(opts)
 	if err := a.open(ctx); err != nil {
 		return nil, errors.Join(err, a.Close())
 	}
 	return a, nil
 }
 
+func newApp(opts Options) *App {
+	a := &App{opts: opts, metrics: prometheus.NewRegistry()}
+	a.failed, a.fail = context.WithCancelCause(context.Background())
+	return a
+}
+
 func (a *App) open(ctx context.Context) (err error) {
-	opts := a.opts
-	if opts.Replicas > 1 && opts.NATS == "" {
-		return errors.New("--replicas above 1 needs a NATS cluster; name it with --nats")
-	}
-	a.broker, err = broker.Open(broker.Options{Data: opts.Data, URL: opts.NATS, Command: opts.Command, Share: opts.Share}, opts.Logger)
-	if err != nil {
+	if err := a.connect(); err != nil {
 		return err
 	}
-	a.closers = append(a.closers, a.broker.Close)
-	if a.Log, err = events.Open(ctx, a.broker.JetStream, opts.Replicas); err != nil {
+	if a.Log, err = events.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil {
+		return err
+	}
+	if a.accounts, err = accounts.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil || a.opts.Bare {
 		return err
 	}
 
-	config := commands.Config{Log: a.Log, Conn: a.broker.JetStream.Conn(), Logger: opts.Logger}
+	config := a.committerConfig(a.Log)
 	if a.broker.OwnsFolder() {
 		if err := a.project(ctx); err != nil {
 			return err
 		}
-		config.Bodies, config.Snapshot = a.Entries, a.projectionPath("decisions.snapshot")
+		config.Texts, config.Snapshot = a.Entries, a.projectionPath(snapshotFile)
 	}
 	ctx, stop := a.untilFailure(ctx)
 	defer stop()
@@ -94,39 +92,34 @@ func (a *App) open(ctx context.Context) (err error) {
 		return a.blame(err)
 	}
 	a.start(a.Committer.Run)
-	return a.Settle(ctx)
+	if err := a.Settle(ctx); err != nil || !a.broker.OwnsFolder() {
+		return err
+	}
+	if err := a.finishErasures(ctx); err != nil {
+		return err
+	}
+	a.start(a.keepErasing)
+	return a.answerOthers()
 }
 
-// project opens the read models and starts feeding them.
-func (a *App) project(ctx context.Context) (err error) {
-	if err := os.MkdirAll(a.projectionPath(""), 0o700); err != nil {
+func (a *App) connect() (err error) {
+	opts := a.opts
+	if opts.Replicas > 1 && opts.NATS == "" {
+		return errors.New("--replicas above 1 needs a NATS cluster; name it with --nats")
+	}
+	a.broker, err = broker.Open(broker.Options{
+		Data: opts.Data, URL: opts.NATS, ClickHouse: opts.ClickHouse, Command: opts.Command, Share: opts.Share,
+	}, opts.Logger)
+	if err != nil {
 		return err
 	}
-	if a.Entries, err = entries.Open(ctx, a.projectionPath("entries.db"), markdown.New().HTML); err != nil {
-		return err
-	}
-	a.closers = append(a.closers, a.Entries.Close)
-	// Rebuilding by itself would hide that the log has lost events, or is not this site's.
-	if _, err := projections.Check(ctx, a.Log, a.Entries); errors.Is(err, projections.ErrForeign) {
-		return fmt.Errorf("%w: check --nats, or if the log is the right one, delete %s to rebuild from it", err, a.projectionPath(""))
-	} else if err != nil {
-		return err
-	}
-
-	all := []projections.Projection{{Name: "entries", Model: a.Entries}}
-	if a.opts.ClickHouse != "" {
-		if a.audit, err = audit.OpenClickHouse(a.opts.ClickHouse); err != nil {
-			return err
-		}
-		a.closers = append(a.closers, a.audit.Close)
-		all = append(all, projections.Projection{Name: "audit", Model: a.audit, Pause: auditPause, Optional: true})
-	}
-	a.start(func(ctx context.Context) error { return projections.Run(ctx, a.Log, a.metrics, a.opts.Logger, all...) })
+	a.closers = append(a.closers, a.broker.Close)
+	a.opts.ClickHouse = cmp.Or(opts.ClickHouse, a.broker.Holder.ClickHouse)
 	return nil
 }
 
-func (a *App) projectionPath(name string) string {
-	return filepath.Join(a.opts.Data, "projections", name)
+func (a *App) committerConfig(log *events.Log) commands.Config {
+	return commands.Config{Log: log, Conn: a.broker.JetStream.Conn(), Logger: a.opts.Logger}
 }
 
 // start runs a part until Close. If it fails, the site has failed.

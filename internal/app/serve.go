@@ -15,8 +15,8 @@ import (
 
 	"cadre/commands"
 	"cadre/internal/access"
-	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/realtime"
 	"cadre/web"
@@ -79,11 +79,7 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 	if err != nil {
 		return nil, nil, err
 	}
-	people, err := accounts.Open(ctx, a.broker.JetStream, a.opts.Replicas)
-	if err != nil {
-		return nil, nil, err
-	}
-	setupToken, err := a.prepareAdmin(ctx, people, opts.AdminPassword)
+	setupToken, err := a.prepareAdmin(ctx, opts.AdminPassword)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -93,11 +89,11 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 		hub.Run(ctx)
 		return nil
 	})
-	a.start(func(ctx context.Context) error { return people.WatchSignOuts(ctx, hub.SignOut) })
-	a.start(a.answerSettles)
+	a.start(func(ctx context.Context) error { return a.accounts.WatchSignOuts(ctx, hub.SignOut) })
 
 	handler, err = web.New(web.Config{
-		Committer: a.Committer, Entries: a.Entries, Accounts: people, Hub: hub, Logger: a.opts.Logger,
+		Committer: a.Committer, Entries: a.Entries, Accounts: a.accounts, Hub: hub, Logger: a.opts.Logger,
+		Audit: &audit.Console{Store: a.audit, Entries: a.Entries, Log: a.Log}, FinishErasures: a.eraseNow,
 		URL: public, SetupToken: setupToken, RateLimit: opts.RateLimit,
 		Ready: a.ready, Metrics: promhttp.HandlerFor(a.metrics, promhttp.HandlerOpts{}),
 	})
@@ -112,7 +108,7 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 
 // prepareAdmin sees to it that a site with no admin gets one: from the password
 // now, or through the set-up token that it returns.
-func (a *App) prepareAdmin(ctx context.Context, people *accounts.Accounts, password string) (setupToken string, err error) {
+func (a *App) prepareAdmin(ctx context.Context, password string) (setupToken string, err error) {
 	var done bool
 	if err := a.Entries.Read(ctx, access.Anonymous, func(v *entries.View) (err error) {
 		done, err = v.HasAdmin()
@@ -123,13 +119,13 @@ func (a *App) prepareAdmin(ctx context.Context, people *accounts.Accounts, passw
 	if password == "" {
 		return rand.Text(), nil
 	}
-	login, err := people.StorePassword(ctx, password)
+	login, err := a.accounts.StorePassword(ctx, password)
 	if err != nil {
 		return "", fmt.Errorf("CADRE_ADMIN_PASSWORD: %w", err)
 	}
 	_, err = a.Committer.Do(ctx, commands.Request{Command: commands.Register{Name: "admin", Login: login, FirstAdmin: true}})
 	if fault.Is(err, fault.Conflict) { // another node was quicker
-		err = people.DiscardPassword(ctx, login)
+		err = a.accounts.DiscardPassword(ctx, login)
 	}
 	return "", errors.Join(err, a.Settle(ctx))
 }

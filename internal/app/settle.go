@@ -3,22 +3,15 @@ package app
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
-
-	"github.com/nats-io/nats.go"
 
 	"cadre/events"
 	"cadre/internal/fault"
 )
 
 const (
-	// settleSubject asks the processes that keep read models to answer once they reflect the log.
-	settleSubject = "cadre-settle"
-	settleTimeout = time.Minute
 	// auditPatience is how long the audit log may make no progress before a command stops waiting for it.
 	auditPatience = 10 * time.Second
-	auditPoll     = 100 * time.Millisecond
 	readyTimeout  = 2 * time.Second
 )
 
@@ -36,52 +29,24 @@ func (a *App) Settle(ctx context.Context) error {
 	return a.blame(err)
 }
 
-// Publish returns once what a command wrote can be read: from the server that
-// holds the data folder, or else from this process's own models, the audit log too.
+// Publish returns once what a command wrote is in the read models, whichever process keeps them.
 func (a *App) Publish(ctx context.Context) error {
 	if a.Entries == nil {
-		ctx, cancel := context.WithTimeout(ctx, settleTimeout)
-		defer cancel()
-		if _, err := a.broker.JetStream.Conn().RequestWithContext(ctx, settleSubject, nil); err != nil && !errors.Is(err, nats.ErrNoResponders) {
-			return fmt.Errorf("wait for the running server to catch up: %w", err)
-		}
-		return nil
+		return a.askHolder(ctx, askPublish)
 	}
-	if err := a.Settle(ctx); err != nil || a.audit == nil {
+	if err := a.Settle(ctx); err != nil {
 		return err
 	}
 	last, _ := a.Entries.Applied()
-	return a.awaitAudit(ctx, last)
-}
-
-func (a *App) awaitAudit(ctx context.Context, last events.Seq) error {
-	var best events.Seq
-	for progressed := time.Now(); ctx.Err() == nil; time.Sleep(auditPoll) {
-		reached, err := a.audit.Reached(ctx)
-		switch {
-		case reached >= last:
+	for reached := events.Seq(-1); ; {
+		at, err := a.audit.Await(ctx, last, auditPatience)
+		if err == nil && at.Seq >= last {
 			return nil
-		case reached > best:
-			best, progressed = reached, time.Now()
-		case time.Since(progressed) > auditPatience:
+		} else if err != nil || at.Seq == reached {
 			return errors.Join(errors.New("the audit log is behind; a server will bring it up to date"), err)
 		}
+		reached = at.Seq
 	}
-	return ctx.Err()
-}
-
-// answerSettles lets a command in another process wait for this one's reads.
-func (a *App) answerSettles(ctx context.Context) error {
-	sub, err := a.broker.JetStream.Conn().Subscribe(settleSubject, func(request *nats.Msg) {
-		if a.Settle(ctx) == nil {
-			_ = request.Respond(nil)
-		}
-	})
-	if err != nil {
-		return err
-	}
-	<-ctx.Done()
-	return sub.Unsubscribe()
 }
 
 // ready says why the site should get no traffic, or gives nil.

@@ -4,10 +4,14 @@
 package broker
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"net/url"
+	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -28,6 +32,8 @@ type Options struct {
 	Data string
 	// URL lists outside servers, with commas. Empty means the embedded one.
 	URL string
+	// ClickHouse is passed on to processes that share the folder.
+	ClickHouse string
 	// Command names this process to anyone who finds the folder in use.
 	Command string
 	// Share joins the process that holds the folder, instead of failing.
@@ -37,6 +43,8 @@ type Options struct {
 // Broker is an open connection, with whatever had to be started for it.
 type Broker struct {
 	JetStream jetstream.JetStream
+	// Holder is the process that holds the data folder, which may be this one.
+	Holder Holder
 
 	conn     *nats.Conn
 	embedded *server.Server
@@ -45,8 +53,13 @@ type Broker struct {
 
 // Open takes the data folder and connects.
 func Open(opts Options, logger *slog.Logger) (*Broker, error) {
+	_, statErr := os.Stat(opts.Data)
 	b := &Broker{}
 	if err := b.open(opts, logger); err != nil {
+		if b.folder != nil && b.embedded == nil && errors.Is(statErr, fs.ErrNotExist) {
+			// The folder was made just now, and holds only the lock.
+			return nil, errors.Join(err, b.Close(), os.Remove(filepath.Join(opts.Data, lockFile)), os.Remove(opts.Data))
+		}
 		return nil, errors.Join(err, b.Close())
 	}
 	return b, nil
@@ -72,21 +85,20 @@ func (b *Broker) open(opts Options, logger *slog.Logger) error {
 	if err := b.connect(address, logger, how...); err != nil {
 		return err
 	}
-	return b.folder.announce(opts.Command, address)
+	b.Holder = Holder{rand.Text(), os.Getpid(), opts.Command, address, opts.ClickHouse}
+	return b.folder.announce(b.Holder)
 }
 
 // share connects to the server of the process that holds the folder.
-func (b *Broker) share(opts Options, logger *slog.Logger) error {
-	holder, err := readHolder(opts.Data)
-	if err != nil {
+func (b *Broker) share(opts Options, logger *slog.Logger) (err error) {
+	if b.Holder, err = readHolder(opts.Data); err != nil {
 		return fmt.Errorf("the data folder %s is in use by another Cadre process: %w", opts.Data, err)
 	}
 	if !opts.Share {
-		return fmt.Errorf("the data folder %s is in use by \"cadre %s\" (process %d); stop that first, or choose another folder with --data",
-			opts.Data, holder.Command, holder.PID)
+		return fmt.Errorf("the data folder %s is in use by %s; stop that first, or choose another folder with --data", opts.Data, b.Holder)
 	}
 	if opts.URL == "" {
-		opts.URL = holder.NATS
+		opts.URL = b.Holder.NATS
 	}
 	return b.connect(opts.URL, logger)
 }

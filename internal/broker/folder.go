@@ -29,12 +29,17 @@ type folder struct {
 	lock *flock.Flock
 }
 
-// holder tells other processes who holds the folder and how to reach its NATS server.
-type holder struct {
-	PID     int    `json:"pid"`
-	Command string `json:"command"`
-	NATS    string `json:"nats"`
+// Holder tells other processes who holds the folder, and how to reach its servers.
+type Holder struct {
+	// ID is new each time that the folder is taken.
+	ID         string `json:"id"`
+	PID        int    `json:"pid"`
+	Command    string `json:"command"`
+	NATS       string `json:"nats"`
+	ClickHouse string `json:"clickhouse,omitempty"`
 }
+
+func (h Holder) String() string { return fmt.Sprintf(`"cadre %s" (process %d)`, h.Command, h.PID) }
 
 func takeFolder(path string) (*folder, error) {
 	if err := os.MkdirAll(path, 0o700); err != nil {
@@ -56,8 +61,8 @@ func takeFolder(path string) (*folder, error) {
 	return f, nil
 }
 
-func (f *folder) announce(command, address string) error {
-	data, err := json.Marshal(holder{os.Getpid(), command, address})
+func (f *folder) announce(h Holder) error {
+	data, err := json.Marshal(h)
 	if err != nil {
 		return err
 	}
@@ -73,9 +78,9 @@ func (f *folder) retract() error {
 
 func (f *folder) release() error { return errors.Join(f.retract(), f.lock.Unlock()) }
 
-func readHolder(path string) (holder, error) {
+func readHolder(path string) (Holder, error) {
 	for deadline := time.Now().Add(holderWait); ; time.Sleep(holderPoll) {
-		var h holder
+		var h Holder
 		data, err := os.ReadFile(filepath.Join(path, holderFile))
 		if err == nil {
 			err = json.Unmarshal(data, &h)

@@ -4,9 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"iter"
 )
 
-// Tx is an open transaction. Its queries must be constants, since each is kept prepared.
+// Tx is an open transaction. Its queries must come from a small fixed set, since each is kept prepared.
 type Tx struct {
 	ctx      context.Context
 	conn     *sql.Conn
@@ -72,4 +73,65 @@ func (tx *Tx) Each(query string, args, dest []any, next func() bool) error {
 		}
 	}
 	return rows.Err()
+}
+
+// Rows gives all columns of each row of a query that is run too seldom to keep prepared.
+func (tx *Tx) Rows(query string) iter.Seq2[[]any, error] {
+	return func(yield func([]any, error) bool) {
+		rows, err := tx.conn.QueryContext(tx.ctx, query)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		defer func() { _ = rows.Close() }()
+		columns, err := rows.Columns()
+		for err == nil && rows.Next() {
+			row, dest := make([]any, len(columns)), make([]any, len(columns))
+			for i := range row {
+				dest[i] = &row[i]
+			}
+			if err = rows.Scan(dest...); err == nil && !yield(row, nil) {
+				return
+			}
+		}
+		if err = errors.Join(err, rows.Err()); err != nil {
+			yield(nil, err)
+		}
+	}
+}
+
+// Check looks for damage to the file itself, such as an index that disagrees with its table.
+func (tx *Tx) Check() error {
+	var verdict string
+	if _, err := tx.Row("PRAGMA integrity_check(1)", nil, &verdict); err != nil || verdict == "ok" {
+		return err
+	}
+	return errors.New(verdict)
+}
+
+func transact(ctx context.Context, idle chan *Tx, begin string, fn func(*Tx) error) error {
+	var tx *Tx
+	select {
+	case tx = <-idle:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	committed := false
+	defer func() {
+		if tx.ctx = context.Background(); !committed {
+			_ = tx.Exec("ROLLBACK") // it fails if SQLite has rolled back by itself
+		}
+		idle <- tx
+	}()
+
+	tx.ctx = ctx
+	if err := tx.Exec(begin); err != nil {
+		return err
+	}
+	if err := fn(tx); err != nil {
+		return err
+	}
+	err := tx.Exec("COMMIT")
+	committed = err == nil
+	return err
 }

@@ -26,7 +26,7 @@ func (s *Site) Apply(e *events.Event) error {
 	case e.Last:
 		s.Job = nil
 	case e.Data.Recursive != nil:
-		s.Job = &Job{Command: e.Command, Kind: e.Kind, Actor: e.Actor, Before: before}
+		s.Job = &Job{Command: e.Command, Kind: e.Kind, Actor: e.Actor, Override: e.Via.Override, Before: before}
 	case job != nil:
 		next := *job
 		next.Done = e.Entry
@@ -43,10 +43,12 @@ func (s *Site) Apply(e *events.Event) error {
 
 func (s *Site) applyKind(e *events.Event) error {
 	switch e.Kind {
-	case events.SiteFounded:
+	case events.SiteFounded, events.SiteRestored, events.OverrideUsed:
 		return nil
 	case events.UserRegistered:
 		return s.addUser(e)
+	case events.UserErased:
+		return s.eraseUser(e)
 	case events.GroupFounded:
 		return s.addGroup(e)
 	case events.GroupJoined, events.GroupLeft:
@@ -65,9 +67,26 @@ func (s *Site) addUser(e *events.Event) error {
 		return errImpossible
 	}
 	name := e.Text[events.Name].Value
-	s.Users = append(s.Users, User{Name: name, Inbox: e.Data.Inbox})
+	s.Users = append(s.Users, User{Name: name, Inbox: e.Data.Inbox, Registered: e.Seq, Login: e.Data.Login})
 	s.onUndo(func() { s.Users = s.Users[:e.User] })
 	s.claim(s.userNames, name)
+	return nil
+}
+
+// eraseUser frees the name. On a replay it was never known, which comes to the same.
+func (s *Site) eraseUser(e *events.Event) error {
+	if !s.HasUser(e.User) {
+		return errImpossible
+	}
+	before := s.Users[e.User]
+	s.Users[e.User].Name, s.Users[e.User].Erased = "", true
+	s.onUndo(func() { s.Users[e.User] = before })
+	for _, shape := range names.Shapes(before.Name) {
+		if s.userNames[shape] {
+			delete(s.userNames, shape)
+			s.onUndo(func() { s.userNames[shape] = true })
+		}
+	}
 	return nil
 }
 

@@ -35,6 +35,8 @@ type Entry struct {
 	BodyVersion events.Seq
 	// DeletedBy is the command that deleted it, or 0.
 	DeletedBy events.Seq
+	// Held says that only an override can direct it.
+	Held bool
 }
 
 // Apply gives the entry as it is after one of its events. The decision state
@@ -55,6 +57,7 @@ func (e Entry) Apply(event *events.Event) Entry {
 	set(&e.Group, data.Group)
 	set(&e.Author, data.Author)
 	set(&e.Permissions, data.Permissions)
+	set(&e.Held, data.Held)
 	if data.Executable != nil {
 		e.Executable = int32(*data.Executable)
 	}
@@ -78,7 +81,18 @@ func (e Entry) Guard(parentAuthor access.UserID) access.Guard {
 		ParentAuthor: parentAuthor,
 		Group:        e.Group,
 		Deleted:      e.Deleted(),
+		Missing:      e.ID == 0,
 	}
+}
+
+// Written is the text that one of an entry's events brought, without the text itself.
+type Written struct {
+	Seq events.Seq
+	// Fields is what the event set, and Erased which of those are erased.
+	Fields, Erased []events.Field
+	// Appended says that its body was added to the one before. BodySize is its own length.
+	Appended bool
+	BodySize int
 }
 
 func set[T any](field, value *T) {

@@ -17,6 +17,10 @@ type User struct {
 	Name   string
 	Inbox  events.EntryID
 	Groups []access.GroupID
+	// Registered is the event that holds their names, and Login the key of their password hash.
+	Registered events.Seq
+	Login      string
+	Erased     bool
 }
 
 // Group is a named set of users.
@@ -29,9 +33,10 @@ type Group struct {
 // Job is a recursive command whose last event is not on the log yet. No other
 // command is decided until it is.
 type Job struct {
-	Command events.Seq
-	Kind    events.Kind
-	Actor   access.UserID
+	Command  events.Seq
+	Kind     events.Kind
+	Actor    access.UserID
+	Override bool
 	// Before is the root as it was when the command was decided.
 	Before Entry
 	// Done is the last descendant that was changed. They go in order of id.

@@ -11,7 +11,7 @@ import (
 )
 
 // snapshotFormat must change whenever facts, or what an event does to them, changes.
-const snapshotFormat = 1
+const snapshotFormat = 2
 
 type snapshotHeader struct {
 	Format int

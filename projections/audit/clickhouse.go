@@ -1,144 +1,228 @@
-// Package audit is the audit log: one row for each event, in ClickHouse.
 package audit
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
+	"github.com/ClickHouse/clickhouse-go/v2/ext"
 
 	"cadre/events"
 )
 
 const (
 	defaultDatabase = "cadre"
-	// requestTimeout is how long ClickHouse may take over one batch.
+	liveTable       = "events"
+	stagedTable     = "events_new"
+	// requestTimeout is how long ClickHouse may take over one request, an erasure aside.
 	requestTimeout = time.Minute
+	eraseTimeout   = time.Hour
 	dialTimeout    = 5 * time.Second
+	// erasedPerMutation keeps a mutation within ClickHouse's limit on the length of a query.
+	erasedPerMutation = 5000
 )
 
-// ClickHouse is the audit log in a ClickHouse database. One goroutine feeds it.
-//
-// Its position is its highest row. An insert is one block, stored whole or not
-// at all, so the rows and the position cannot disagree.
-type ClickHouse struct {
-	conn     clickhouse.Conn
-	database string
-	// at is the position, while no failure has put it in doubt.
-	at *events.Position
+var clickHouseDialect = dialect{
+	time:      "fromUnixTimestamp64Milli(toInt64(?), 'UTC')",
+	inSubtree: "entry IN subtree",
+	contains:  "position(lowerUTF8(%s), unhex(?)) > 0",
+}
+
+// clickHouseColumns reads times as the milliseconds that a row holds.
+var clickHouseColumns = strings.Replace(columnList, "at, recorded", "toUnixTimestamp64Milli(at), toUnixTimestamp64Milli(recorded)", 1)
+
+type clickHouseTable struct {
+	conn           clickhouse.Conn
+	database, name string
 }
 
 // OpenClickHouse reads a DSN. It does not connect, so a site can start while ClickHouse is down.
-func OpenClickHouse(dsn string) (*ClickHouse, error) {
+func OpenClickHouse(dsn string) (*Store, error) {
+	t, err := dial(dsn, liveTable)
+	return &Store{name: "clickhouse", table: t}, err
+}
+
+// OpenStagedClickHouse opens the table that Replace swaps in. With fresh, it starts it anew.
+func OpenStagedClickHouse(ctx context.Context, dsn string, fresh bool) (*Store, error) {
+	t, err := dial(dsn, stagedTable)
+	if err != nil {
+		return nil, err
+	}
+	if fresh {
+		if err := t.createStaged(ctx); err != nil {
+			return nil, errors.Join(fmt.Errorf("prepare the ClickHouse database %s: %w", t.database, err), t.close())
+		}
+	}
+	return &Store{name: "clickhouse", table: t}, nil
+}
+
+func dial(dsn, name string) (*clickHouseTable, error) {
 	options, err := clickhouse.ParseDSN(dsn)
 	if err != nil {
 		// The parser's message may repeat the password.
 		return nil, errors.New("the ClickHouse DSN cannot be read; it looks like clickhouse://user:password@host:9000/database")
 	}
-	c := &ClickHouse{database: options.Auth.Database}
-	if c.database == "" {
-		c.database = defaultDatabase
+	t := &clickHouseTable{database: options.Auth.Database, name: name}
+	if t.database == "" {
+		t.database = defaultDatabase
 	}
 	// The database may not exist yet, so queries name it.
 	options.Auth.Database = ""
 	if options.DialTimeout == 0 {
 		options.DialTimeout = dialTimeout
 	}
-	if c.conn, err = clickhouse.Open(options); err != nil {
+	if t.conn, err = clickhouse.Open(options); err != nil {
 		return nil, fmt.Errorf("set up ClickHouse: %w", err)
 	}
-	return c, nil
+	return t, nil
 }
 
-// Close closes the connections.
-func (c *ClickHouse) Close() error { return c.conn.Close() }
+func (t *clickHouseTable) close() error { return t.conn.Close() }
 
-// Position brings the tables up to date, and gives the last event in them.
-func (c *ClickHouse) Position(ctx context.Context) (events.Position, error) {
+func (t *clickHouseTable) highest(ctx context.Context, feeding bool) (events.Position, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	c.at = nil
-	if err := c.migrate(ctx); err != nil {
-		return events.Position{}, fmt.Errorf("prepare the ClickHouse database %s: %w", c.database, err)
+	if feeding {
+		ctx = t.feeding(ctx)
 	}
-	at, err := c.highest(c.feeding(ctx))
-	if err == nil {
-		c.at = &at
-	}
-	return at, err
-}
-
-// Reached gives the last event in the audit log. Any goroutine may call it.
-func (c *ClickHouse) Reached(ctx context.Context) (events.Seq, error) {
-	at, err := c.highest(ctx)
-	return at.Seq, err
-}
-
-func (c *ClickHouse) highest(ctx context.Context) (events.Position, error) {
 	var seq uint64
 	var hash string
-	err := c.conn.QueryRow(ctx, c.sql(
-		`SELECT max(seq), any(hash) FROM (SELECT seq, hash FROM {db}.events ORDER BY seq DESC LIMIT 1)`)).Scan(&seq, &hash)
-	if err != nil {
+	err := t.conn.QueryRow(ctx, t.sql(`SELECT max(seq), any(hash) FROM (SELECT seq, hash FROM {table} ORDER BY seq DESC LIMIT 1)`)).Scan(&seq, &hash)
+	if err != nil && (feeding || !isMissing(err)) {
 		return events.Position{}, fmt.Errorf("read the audit log's position: %w", err)
 	}
 	return events.Position{Seq: events.Seq(seq), Hash: hash}, nil
 }
 
-// Apply inserts the events that the table lacks, as one block.
-func (c *ClickHouse) Apply(ctx context.Context, batch []*events.Event) error {
-	if c.at == nil {
-		if _, err := c.Position(ctx); err != nil {
-			return err
-		}
-	}
-	for len(batch) > 0 && batch[0].Seq <= c.at.Seq {
-		batch = batch[1:]
-	}
-	if len(batch) == 0 {
-		return nil
-	}
-	if batch[0].Seq != c.at.Seq+1 {
-		return fmt.Errorf("event %d cannot follow event %d", batch[0].Seq, c.at.Seq)
-	}
-	c.at = nil
-	if err := c.insert(ctx, batch); err != nil {
-		return fmt.Errorf("insert into ClickHouse: %w", err)
-	}
-	c.at = new(batch[len(batch)-1].Position())
-	return nil
+// isMissing recognises ClickHouse's errors for a table or a database that does not exist.
+func isMissing(err error) bool {
+	const unknownTable, unknownDatabase = 60, 81
+	refusal, ok := errors.AsType[*clickhouse.Exception](err)
+	return ok && (refusal.Code == unknownTable || refusal.Code == unknownDatabase)
 }
 
-func (c *ClickHouse) insert(ctx context.Context, batch []*events.Event) error {
+// insert erases first, so that a crash between the two leads to both being done again.
+func (t *clickHouseTable) insert(ctx context.Context, erased map[events.Field][]uint64, rows []*row) error {
+	if err := t.erase(ctx, erased); err != nil {
+		return fmt.Errorf("erase: %w", err)
+	}
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	block, err := c.conn.PrepareBatch(c.feeding(ctx), c.sql(`INSERT INTO {db}.events`))
+	block, err := t.conn.PrepareBatch(t.feeding(ctx), t.sql(`INSERT INTO {table} (`+columnList+`)`))
 	if err != nil {
 		return err
 	}
 	defer func() { _ = block.Close() }()
-	for _, e := range batch {
-		if err := block.AppendStruct(rowOf(e)); err != nil {
-			return fmt.Errorf("event %d: %w", e.Seq, err)
+	for _, r := range rows {
+		if err := block.Append(r.values()...); err != nil {
+			return fmt.Errorf("event %d: %w", r.Seq, err)
 		}
 	}
 	return block.Send()
 }
 
+func (t *clickHouseTable) erase(ctx context.Context, erased map[events.Field][]uint64) error {
+	ctx, cancel := context.WithTimeout(ctx, eraseTimeout)
+	defer cancel()
+	ctx = clickhouse.Context(ctx, clickhouse.WithSettings(clickhouse.Settings{"mutations_sync": 2}))
+	// A replay that was cut short leaves a table that nobody would erase from.
+	if len(erased) > 0 && t.name == liveTable {
+		staged := clickHouseTable{t.conn, t.database, stagedTable}
+		if err := staged.erase(ctx, erased); err != nil && !isMissing(err) {
+			return err
+		}
+	}
+	for _, field := range textFields {
+		for seqs := range slices.Chunk(erased[field], erasedPerMutation) {
+			mutation := fmt.Sprintf(`ALTER TABLE {table} UPDATE %[1]s = '' WHERE seq IN (?) AND %[1]s != ''`, field)
+			if err := t.conn.Exec(ctx, t.sql(mutation), seqs); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // feeding gives inserts and position reads one query id. ClickHouse refuses an
 // id that is still running, so the position cannot be read while an insert from
 // before a crash or a timeout might yet land.
-func (c *ClickHouse) feeding(ctx context.Context) context.Context {
+func (t *clickHouseTable) feeding(ctx context.Context) context.Context {
 	return clickhouse.Context(ctx,
-		clickhouse.WithQueryID("cadre-feed-"+c.database),
+		clickhouse.WithQueryID("cadre-feed-"+t.database+"."+t.name),
 		clickhouse.WithSettings(clickhouse.Settings{"async_insert": 0}))
 }
 
-// sql puts the quoted name of the database in place of {db}.
-func (c *ClickHouse) sql(query string) string {
-	quoted := "`" + strings.NewReplacer(`\`, `\\`, "`", "\\`").Replace(c.database) + "`"
-	return strings.ReplaceAll(query, "{db}", quoted)
+func (t *clickHouseTable) scan(ctx context.Context, where *conditions, newestFirst bool, limit int, visit func(*row) bool) error {
+	var r row
+	return t.query(ctx, clickHouseColumns, where, order(newestFirst), limit, r.destinations(), func() bool {
+		found := r
+		r = row{} // the driver leaves a destination alone for a NULL
+		return visit(&found)
+	})
+}
+
+func (t *clickHouseTable) count(ctx context.Context, where *conditions, by string, limit int) (all []tally, err error) {
+	if by == "hour" {
+		by = "intDiv(toUnixTimestamp64Milli(at), 3600000)"
+	}
+	var one tally
+	err = t.query(ctx, "toInt64("+by+") AS k, toInt64(count()) AS n", where, " GROUP BY k ORDER BY n DESC, k LIMIT ?", limit,
+		[]any{&one.key, &one.count}, func() bool {
+			all = append(all, one)
+			return true
+		})
+	return all, err
+}
+
+func (t *clickHouseTable) query(ctx context.Context, what string, where *conditions, tail string, limit int, dest []any, next func() bool) error {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	// A phrase that is looked for may be about to be erased, so ClickHouse must not log it.
+	options := []clickhouse.QueryOption{clickhouse.WithSettings(clickhouse.Settings{"log_queries": where.phrase == ""})}
+	if where.subtree != nil {
+		subtree, err := ext.NewTable("subtree", ext.Column("id", "UInt64"))
+		for _, id := range where.subtree {
+			if err == nil {
+				err = subtree.Append(uint64(id))
+			}
+		}
+		if err != nil {
+			return err
+		}
+		options = append(options, clickhouse.WithExternalTable(subtree))
+	}
+	clause, args := where.sql(clickHouseDialect)
+	rows, err := t.conn.Query(clickhouse.Context(ctx, options...), t.sql("SELECT "+what+" FROM {table}")+clause+tail, append(args, limit)...)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = rows.Close() }()
+	for rows.Next() {
+		if err := rows.Scan(dest...); err != nil || !next() {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+func (t *clickHouseTable) replace(ctx context.Context, prepare func() error) error {
+	if err := prepare(); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	if err := t.conn.Exec(ctx, t.sql(`EXCHANGE TABLES {table} AND {db}.`+stagedTable)); err != nil {
+		return err
+	}
+	return t.dropStaged(ctx)
+}
+
+// sql puts quoted names in place of {db} and {table}.
+func (t *clickHouseTable) sql(query string) string {
+	database := "`" + strings.NewReplacer(`\`, `\\`, "`", "\\`").Replace(t.database) + "`"
+	return strings.NewReplacer("{db}", database, "{table}", database+"."+t.name).Replace(query)
 }

@@ -62,7 +62,7 @@ func TestThePositionIsNotReadWhileAnEarlierInsertMayYetLand(t *testing.T) {
 	_, err = model.Position(t.Context())
 	testkit.Check(t, err)
 
-	ctx := driver.Context(t.Context(), driver.WithQueryID("cadre-feed-cadre"))
+	ctx := driver.Context(t.Context(), driver.WithQueryID("cadre-feed-cadre.events"))
 	unfinished, err := testkit.ClickHouse(t, engine.DSN()).PrepareBatch(ctx, "INSERT INTO cadre.events")
 	testkit.Check(t, err)
 	if at, err := model.Position(t.Context()); err == nil {

@@ -46,13 +46,22 @@ func (t tables) apply(e *events.Event) error {
 	switch e.Kind {
 	case events.SiteFounded:
 		return t.Exec(`UPDATE position SET epoch = ?`, e.ID)
+	case events.SiteRestored:
+		return t.Exec(`UPDATE position SET epoch = ?, restored = ?`, e.ID, e.Seq)
+	case events.OverrideUsed:
+		return nil
+	case events.UserErased:
+		return t.eraseUser(e)
+	case events.EntryErased:
+		return t.eraseText(e)
 	case events.UserRegistered:
-		return t.Exec(`INSERT INTO users VALUES (?, ?, ?, ?, ?, ?)`,
-			e.User, name, names.Key(name), e.Text[events.DisplayName].Value, e.Data.Inbox, e.Data.Login)
+		return t.Exec(`INSERT INTO users VALUES (?, ?, ?, ?, ?, ?, ?, NULL)`,
+			e.User, name, names.Key(name), e.Text[events.DisplayName].Value, e.Data.Inbox, e.Data.Login, e.Seq)
 	case events.GroupFounded:
-		return t.Exec(`INSERT INTO groups VALUES (?, ?, ?)`, e.Group, name, e.Actor)
+		return t.Exec(`INSERT INTO groups VALUES (?, ?, ?, ?)`, e.Group, name, e.Actor, e.Seq)
 	case events.GroupJoined, events.GroupLeft:
-		return t.Exec(`INSERT INTO memberships VALUES (?, ?, ?, ?)`, e.Seq, e.User, e.Group, e.Kind == events.GroupJoined)
+		return t.Exec(`INSERT INTO memberships VALUES (?, ?, ?, ?, ?, ?)`,
+			e.Seq, e.User, e.Group, e.Kind == events.GroupJoined, e.Actor, e.At.UnixMilli())
 	case events.EntryCreated, events.EntryCommented:
 		return t.revise(state.Entry{}, text{}, e)
 	case events.EntryEdited, events.EntryAppended, events.EntryDirected, events.EntryDeleted, events.EntryRestored:
@@ -81,7 +90,7 @@ func (t tables) revise(before state.Entry, was text, e *events.Event) error {
 		append(values(after), is.title, is.subtitle, is.body)...); err != nil {
 		return err
 	}
-	if err := t.Exec(`INSERT INTO revisions VALUES (`+marks+`, ?, ?, ?, ?, ?, ?)`,
+	if err := t.Exec(`INSERT INTO revisions VALUES (`+marks+`, ?, ?, ?, 0, ?, ?, ?)`,
 		append(values(after), e.Kind, e.Actor, parentAuthor, own(e, events.Title), own(e, events.Subtitle), own(e, events.Body))...); err != nil {
 		return err
 	}

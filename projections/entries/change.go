@@ -1,6 +1,7 @@
 package entries
 
 import (
+	"errors"
 	"slices"
 
 	"cadre/events"
@@ -19,7 +20,12 @@ type Change struct {
 	Roots []events.EntryID
 	// Membership is set in place of Roots when a user joined or left a group. It concerns all of their watches.
 	Membership *Membership
+	// Everywhere is set in place of Roots when a user's name changed, which may concern any watch.
+	Everywhere bool
 
+	renamed events.UserID
+	// signed holds, for each root that was asked about, how the entries that bear that name are guarded.
+	signed          map[events.EntryID]map[access.Guard]bool
 	t               tables
 	render          func(string) string
 	before, after   version
@@ -74,6 +80,9 @@ func (c *Change) Effect(root events.EntryID, v access.Viewer) (Effect, error) {
 	if c.Membership != nil {
 		entry, err := c.t.versionAt(root, c.Seq)
 		return refetch(root, entry.guard(), v), err
+	}
+	if c.Everywhere {
+		return c.renaming(root, v)
 	}
 	if child, watched := c.watchedChildren[root]; watched {
 		if !c.handedOver(child, v) {
@@ -141,17 +150,45 @@ func (c *Change) reachesBelow(root events.EntryID, v access.Viewer, visible bool
 	}
 	if c.descendants == nil {
 		guards := map[access.Guard]bool{}
-		if err := c.scan(Thread, func(e version) { guards[e.guard()] = true }); err != nil {
+		if err := c.scan(c.after.ID, Thread, func(e version) { guards[e.guard()] = true }); err != nil {
 			return false, err
 		}
 		c.descendants = guards
 	}
-	for guard := range c.descendants {
+	return listsAny(c.descendants, v), nil
+}
+
+func listsAny(guards map[access.Guard]bool, v access.Viewer) bool {
+	for guard := range guards {
 		if guard.Lists(v) {
-			return true, nil
+			return true
 		}
 	}
-	return false, nil
+	return false
+}
+
+// renaming resets a watch that holds an entry with the renamed user's name on it.
+func (c *Change) renaming(root events.EntryID, v access.Viewer) (Effect, error) {
+	if c.signed[root] == nil {
+		guards := map[access.Guard]bool{}
+		note := func(e version) {
+			if e.Author == c.renamed || e.Creator == c.renamed {
+				guards[e.guard()] = true
+			}
+		}
+		top, err := c.t.versionAt(root, c.Seq)
+		if err = errors.Join(err, c.scan(root, Thread, note)); err != nil {
+			return Effect{}, err
+		}
+		if note(top); c.signed == nil {
+			c.signed = map[events.EntryID]map[access.Guard]bool{}
+		}
+		c.signed[root] = guards
+	}
+	if listsAny(c.signed[root], v) {
+		return Effect{Verdict: Reset}, nil
+	}
+	return Effect{}, nil
 }
 
 // handedOver reports whether its parent's new author changes what the viewer sees of a child.
@@ -163,7 +200,7 @@ func (c *Change) handedOver(child access.Guard, v access.Viewer) bool {
 
 func (c *Change) findChildren(watched func(events.EntryID) bool) error {
 	c.children, c.watchedChildren = map[access.Guard]bool{}, map[events.EntryID]access.Guard{}
-	return c.scan(Children, func(child version) {
+	return c.scan(c.after.ID, Children, func(child version) {
 		if c.children[child.guard()] = true; watched(child.ID) {
 			c.watchedChildren[child.ID] = child.guard()
 			c.Roots = append(slices.Clip(c.Roots), child.ID)
@@ -171,10 +208,10 @@ func (c *Change) findChildren(watched func(events.EntryID) bool) error {
 	})
 }
 
-// scan visits what was under the changed entry just after the change.
-func (c *Change) scan(order Order, visit func(version)) error {
+// scan visits what was under an entry just after the change.
+func (c *Change) scan(root events.EntryID, order Order, visit func(version)) error {
 	w := &walker{t: c.t, order: order, pin: c.Seq, chunk: scanChunk}
-	if err := w.start(c.after.ID); err != nil {
+	if err := w.start(root); err != nil {
 		return err
 	}
 	return w.each(func(then, _ version) bool {

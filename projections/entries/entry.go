@@ -32,6 +32,7 @@ type Entry struct {
 	Date         time.Time      `json:"date" doc:"When it last changed"`
 	Version      events.Seq     `json:"version" doc:"The sequence of its latest event"`
 	Deleted      bool           `json:"deleted"`
+	Held         bool           `json:"held" doc:"Only an override can direct it"`
 }
 
 // show adds text, names and rights to versions that the viewer is allowed to see.
@@ -58,7 +59,7 @@ func (t tables) show(all []version, viewer access.Viewer, render func(string) st
 			Creator: v.Creator, CreatorName: users[v.Creator].DisplayName,
 			Permissions: v.Permissions.String(), Rights: v.guard().Rights(viewer).String(),
 			Created: time.UnixMilli(v.Created).UTC(), Date: time.UnixMilli(v.Date).UTC(),
-			Version: v.Version, Deleted: v.Deleted(),
+			Version: v.Version, Deleted: v.Deleted(), Held: v.Held,
 		}
 	}
 	return shown, nil

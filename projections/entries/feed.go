@@ -62,12 +62,12 @@ func (f *Feed) span(t tables, until events.Seq, visit func(*Change) error) error
 	}
 	for _, c := range changes {
 		c.t, c.render = t, f.store.render
-		if c.Membership == nil {
+		if c.Membership == nil && !c.Everywhere {
 			if err := f.locate(c); err != nil {
 				return err
 			}
 		}
-		if c.Membership != nil || len(c.Roots) > 0 {
+		if c.Membership != nil || c.Everywhere || len(c.Roots) > 0 {
 			if err := visit(c); err != nil {
 				return err
 			}
@@ -86,6 +86,13 @@ func (t tables) changes(after, until events.Seq) (all []*Change, err error) {
 		return nil, err
 	}
 	var seq events.Seq
+	var user events.UserID
+	if err := t.Each(`SELECT erased_by, id FROM users WHERE erased_by > ? AND erased_by <= ?`, []any{after, until}, []any{&seq, &user}, func() bool {
+		all = append(all, &Change{Seq: seq, Everywhere: true, renamed: user})
+		return true
+	}); err != nil {
+		return nil, err
+	}
 	var m Membership
 	err = t.Each(`SELECT seq, user, grp, joined FROM memberships WHERE seq > ? AND seq <= ?`,
 		[]any{after, until}, []any{&seq, &m.User, &m.group, &m.joined}, func() bool {
@@ -155,15 +162,16 @@ type Standing struct {
 	Viewer access.Viewer
 	// Sees says that the entry was there, not deleted, and theirs to read.
 	Sees bool
-	// Epoch is the site's, now.
-	Epoch string
+	// Epoch is the site's, now, and Restored the event that began it if that was a restore.
+	Epoch    string
+	Restored events.Seq
 }
 
 // Standing judges a user by the groups that they had at a position.
 func (s *Store) Standing(ctx context.Context, user events.UserID, id events.EntryID, at events.Seq) (st Standing, err error) {
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
 		t := tables{tx}
-		if _, err := tx.Row(`SELECT epoch FROM position`, nil, &st.Epoch); err != nil {
+		if _, err := tx.Row(`SELECT epoch, restored FROM position`, nil, &st.Epoch, &st.Restored); err != nil {
 			return err
 		}
 		if st.Viewer, err = t.viewerAt(user, at); err != nil {

@@ -8,25 +8,27 @@ import (
 
 // Revision is one event of an entry, with the whole entry as it left it.
 type Revision struct {
-	Seq       events.Seq    `json:"seq"`
-	Kind      events.Kind   `json:"kind"`
-	Actor     events.UserID `json:"actor"`
-	ActorName string        `json:"actor_name"`
-	At        time.Time     `json:"at"`
-	Entry     Entry         `json:"entry"`
+	Seq       events.Seq     `json:"seq"`
+	Kind      events.Kind    `json:"kind"`
+	Actor     events.UserID  `json:"actor"`
+	ActorName string         `json:"actor_name"`
+	At        time.Time      `json:"at"`
+	Erased    []events.Field `json:"erased,omitempty" doc:"Which of the fields that this event wrote have been erased"`
+	Entry     Entry          `json:"entry"`
 }
 
 // revision is a row of the table revisions, without its text.
 type revision struct {
 	version
-	kind  events.Kind
-	actor events.UserID
+	kind   events.Kind
+	actor  events.UserID
+	erased fieldSet
 }
 
-const selectRevisions = `SELECT ` + columns + `, parent_author, kind, actor FROM revisions `
+const selectRevisions = `SELECT ` + columns + `, parent_author, kind, actor, erased FROM revisions `
 
 func (r *revision) fields() []any {
-	return append(fields(&r.Entry), &r.parentAuthor, &r.kind, &r.actor)
+	return append(fields(&r.Entry), &r.parentAuthor, &r.kind, &r.actor, &r.erased)
 }
 
 // History gives an entry's revisions, oldest first. It leaves out those that the
@@ -58,7 +60,7 @@ func (v *View) History(id events.EntryID, p Paging) (Page[Revision], error) {
 	users, err := v.t.users(actors)
 	items := make([]Revision, len(shown))
 	for i, r := range page.items {
-		items[i] = Revision{r.Version, r.kind, r.actor, users[r.actor].DisplayName, shown[i].Date, shown[i]}
+		items[i] = Revision{r.Version, r.kind, r.actor, users[r.actor].DisplayName, shown[i].Date, r.erased.list(), shown[i]}
 	}
 	return pageOf(v, &page, v.Seq, items), err
 }

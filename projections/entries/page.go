@@ -1,6 +1,7 @@
 package entries
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -19,6 +20,14 @@ const (
 type Paging struct {
 	Limit  int
 	Cursor string
+}
+
+// Length gives the most items that the page may have.
+func (p Paging) Length() (int, error) {
+	if p.Limit < 0 || p.Limit > maxLimit {
+		return 0, fault.New(fault.Invalid, "a page may have from 1 to %d items, not %d", maxLimit, p.Limit)
+	}
+	return cmp.Or(p.Limit, defaultLimit), nil
 }
 
 // Page is part of a list.
@@ -43,11 +52,8 @@ var errCursor = fault.New(fault.Invalid, "the cursor does not belong to this lis
 
 // begin checks a request for a page. A first page has a cursor whose after is -1.
 func (v *View) begin(p Paging) (limit int, from cursor, err error) {
-	switch limit = p.Limit; {
-	case limit == 0:
-		limit = defaultLimit
-	case limit < 0 || limit > maxLimit:
-		return 0, from, fault.New(fault.Invalid, "a page may have from 1 to %d items, not %d", maxLimit, limit)
+	if limit, err = p.Length(); err != nil {
+		return 0, from, err
 	}
 	if p.Cursor == "" {
 		return limit, cursor{v.Seq, -1}, nil

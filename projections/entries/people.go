@@ -24,7 +24,7 @@ type Group struct {
 	Name string         `json:"name"`
 }
 
-const selectUsers = `SELECT id, name, iif(display_name = '', name, display_name), inbox FROM users `
+const selectUsers = `SELECT id, name, CASE WHEN erased_by THEN 'Former member' WHEN display_name = '' THEN name ELSE display_name END, inbox FROM users `
 
 func (u *User) fields() []any {
 	return []any{(*int64)(&u.ID), &u.Name, &u.DisplayName, (*int64)(&u.Inbox)}

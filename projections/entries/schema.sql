@@ -1,20 +1,23 @@
 -- Any change to this text rebuilds the model from the log at the next start.
 -- Raise this number when the code changes what is stored: 1
 
-CREATE TABLE position (seq INTEGER NOT NULL, hash TEXT NOT NULL, epoch TEXT NOT NULL);
-INSERT INTO position VALUES (0, '', '');
+CREATE TABLE position (seq INTEGER NOT NULL, hash TEXT NOT NULL, epoch TEXT NOT NULL, restored INTEGER NOT NULL);
+INSERT INTO position VALUES (0, '', '', 0);
 
 CREATE TABLE users (
   id INTEGER PRIMARY KEY, name TEXT NOT NULL, name_key TEXT NOT NULL,
-  display_name TEXT NOT NULL, inbox INTEGER NOT NULL, login TEXT NOT NULL
+  display_name TEXT NOT NULL, inbox INTEGER NOT NULL, login TEXT NOT NULL,
+  seq INTEGER NOT NULL, erased_by INTEGER
 );
+CREATE INDEX users_erased ON users (erased_by) WHERE erased_by IS NOT NULL;
 CREATE INDEX users_by_name ON users (name_key);
 
-CREATE TABLE groups (id INTEGER PRIMARY KEY, name TEXT NOT NULL, founder INTEGER NOT NULL);
+CREATE TABLE groups (id INTEGER PRIMARY KEY, name TEXT NOT NULL, founder INTEGER NOT NULL, seq INTEGER NOT NULL);
 
 -- One row for each joining and each leaving.
 CREATE TABLE memberships (
-  seq INTEGER PRIMARY KEY, user INTEGER NOT NULL, grp INTEGER NOT NULL, joined INTEGER NOT NULL
+  seq INTEGER PRIMARY KEY, user INTEGER NOT NULL, grp INTEGER NOT NULL, joined INTEGER NOT NULL,
+  actor INTEGER NOT NULL, date INTEGER NOT NULL
 );
 CREATE INDEX memberships_by_user ON memberships (user);
 CREATE INDEX memberships_by_group ON memberships (grp);
@@ -23,17 +26,18 @@ CREATE INDEX memberships_by_group ON memberships (grp);
 CREATE TABLE entries (
   id INTEGER PRIMARY KEY, version INTEGER, parent INTEGER, template INTEGER, grp INTEGER,
   author INTEGER, creator INTEGER, permissions INTEGER, executable INTEGER, priority INTEGER,
-  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER,
+  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER, held INTEGER,
   title TEXT NOT NULL, subtitle TEXT NOT NULL, body TEXT NOT NULL
 );
 
 -- Each entry after each of its events. The texts are the event's own: NULL if
--- it left one alone, and for an append only what was added.
+-- it left one alone, and for an append only what was added. An erased one
+-- is empty, and has its bit in "erased".
 CREATE TABLE revisions (
   id INTEGER, version INTEGER PRIMARY KEY, parent INTEGER, template INTEGER, grp INTEGER,
   author INTEGER, creator INTEGER, permissions INTEGER, executable INTEGER, priority INTEGER,
-  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER,
-  kind TEXT NOT NULL, actor INTEGER NOT NULL, parent_author INTEGER NOT NULL,
+  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER, held INTEGER,
+  kind TEXT NOT NULL, actor INTEGER NOT NULL, parent_author INTEGER NOT NULL, erased INTEGER NOT NULL,
   title TEXT, subtitle TEXT, body TEXT
 );
 CREATE INDEX revisions_by_entry ON revisions (id);

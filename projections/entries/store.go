@@ -43,6 +43,17 @@ func Open(ctx context.Context, path string, render func(markdown string) string)
 // Close closes the file.
 func (s *Store) Close() error { return s.db.Close() }
 
+// Replace swaps in the model that was built at sqlite.Staged of this one's path.
+// Events wait while prepare brings that one up to date; reads go on.
+func (s *Store) Replace(ctx context.Context, prepare func() error) error {
+	if err := s.db.Replace(ctx, prepare); err != nil {
+		return err
+	}
+	at, err := s.Position(ctx)
+	s.advance(at.Seq)
+	return err
+}
+
 // Position is the last event that the file holds.
 func (s *Store) Position(ctx context.Context) (at events.Position, err error) {
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {

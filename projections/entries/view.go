@@ -23,14 +23,26 @@ type View struct {
 // Read gives fn a view for a user. The view ends when fn returns. fn must not
 // wait for a write, or start another Read.
 func (s *Store) Read(ctx context.Context, user events.UserID, fn func(*View) error) error {
+	return s.ReadAs(ctx, Reader{User: user}, fn)
+}
+
+// Reader is a user, perhaps with an override, which the caller must have put on the log.
+type Reader struct {
+	User     events.UserID
+	Override bool
+}
+
+// ReadAs is Read for a user who may have an override.
+func (s *Store) ReadAs(ctx context.Context, r Reader, fn func(*View) error) error {
 	return s.db.Read(ctx, func(tx *sqlite.Tx) (err error) {
 		v := &View{t: tables{tx}, render: s.render}
 		if _, err = tx.Row(`SELECT seq, epoch FROM position`, nil, &v.Seq, &v.Epoch); err != nil {
 			return err
 		}
-		if v.viewer, err = v.t.viewerAt(user, v.Seq); err != nil {
+		if v.viewer, err = v.t.viewerAt(r.User, v.Seq); err != nil {
 			return err
 		}
+		v.viewer.Override = r.Override
 		return fn(v)
 	})
 }
@@ -50,14 +62,11 @@ func (v *View) Entry(id events.EntryID, at events.Seq) (Entry, error) {
 
 // Body gives an entry's body at a position, once the model has reached it.
 func (s *Store) Body(ctx context.Context, user events.UserID, id events.EntryID, at events.Seq) (body string, err error) {
-	if err := s.Wait(ctx, at); err != nil {
-		return "", fault.Wrap(err, fault.Unavailable, "the server has not caught up with the log")
+	if err := s.catchUp(ctx, at); err != nil {
+		return "", err
 	}
 	err = s.Read(ctx, user, func(v *View) error {
-		if _, err := v.open(id, at); err != nil {
-			return err
-		}
-		was, err := v.t.textAt(id, at)
+		was, err := v.text(id, at)
 		body = was.body
 		return err
 	})

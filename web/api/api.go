@@ -36,7 +36,8 @@ func New(b *backend.Backend) *API {
 	useProblems()
 	config := huma.DefaultConfig("Cadre", "1")
 	config.Info.Description = "Entries in one tree, each guarded by 20 permission flags. " +
-		"Any request may carry Cadre-After, a log position to wait for. Live updates come over a WebSocket at " + prefix + "/live."
+		"Any request may carry Cadre-After, a log position to wait for, and Cadre-Override, an admin's or moderator's reason " +
+		"to step past an entry's permissions. Live updates come over a WebSocket at " + prefix + "/live."
 	config.OpenAPIPath, config.DocsPath, config.SchemasPath, config.CreateHooks = prefix+"/openapi", "", "", nil
 	config.Formats = map[string]huma.Format{"application/json": strictJSON, "json": strictJSON}
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
@@ -48,6 +49,8 @@ func New(b *backend.Backend) *API {
 	a.routeGroups()
 	a.routeReads()
 	a.routeWrites()
+	a.routeHistory()
+	a.routeAudit()
 	a.mux.HandleFunc("GET "+prefix+"/live", a.live)
 	a.mux.HandleFunc("/", a.noRoute)
 	return a
@@ -55,6 +58,9 @@ func New(b *backend.Backend) *API {
 
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	r, err := a.backend.Identify(r)
+	if reason, given := r.Header["Cadre-Override"]; given && err == nil {
+		err = backend.CallOf(r.Context()).Override(reason[0])
+	}
 	if err != nil {
 		a.Refuse(w, r, err)
 		return
@@ -65,6 +71,10 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (a *API) live(w http.ResponseWriter, r *http.Request) {
+	if r.Header.Get("Cadre-Override") != "" {
+		a.Refuse(w, r, fault.New(fault.Invalid, "a socket cannot have an override, since each reading by one is logged"))
+		return
+	}
 	signedIn := backend.CallOf(r.Context()).Session
 	session := realtime.Session{ID: signedIn.ID, User: signedIn.User, Expires: signedIn.Expires}
 	if session.ID != "" {

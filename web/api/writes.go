@@ -39,6 +39,7 @@ type properties struct {
 	Executable  *int            `json:"executable,omitempty"`
 	Permissions *string         `json:"permissions,omitempty"`
 	Priority    *int            `json:"priority,omitempty"`
+	Held        *bool           `json:"held,omitempty" doc:"With an override: false releases the entry"`
 	Recursive   bool            `json:"recursive,omitempty" doc:"Carry a change of permissions or group on to the descendants"`
 }
 
@@ -83,7 +84,7 @@ func (a *API) direct(ctx context.Context, in *change[properties]) (written, erro
 	p := in.Body
 	return a.write(ctx, in.Key, commands.Direct{
 		Entry: in.ID, Title: p.Title, Subtitle: p.Subtitle, Parent: p.Parent, Group: p.Group, Author: p.Author,
-		Template: p.Template, Executable: p.Executable, Permissions: p.Permissions, Priority: p.Priority, Recursive: p.Recursive,
+		Template: p.Template, Executable: p.Executable, Permissions: p.Permissions, Priority: p.Priority, Held: p.Held, Recursive: p.Recursive,
 	}, p.Recursive)
 }
 

@@ -42,18 +42,21 @@ func (a *API) write(ctx context.Context, key idempotencyKey, command commands.Co
 	if err != nil {
 		return written{}, err
 	}
-	out := written{ID: result.Entry, Version: result.Version}
-	if recursive {
-		out.LeftAlone = &result.LeftAlone
-	}
 	at := result.Version
 	if result.Repeated {
 		at = 0
 	}
+	out, err := a.written(ctx, result, at)
+	if recursive {
+		out.LeftAlone = &result.LeftAlone
+	}
+	return out, err
+}
+
+func (a *API) written(ctx context.Context, result commands.Result, at events.Seq) (written, error) {
 	entry, err := backend.Query(ctx, a.backend, func(v *entries.View) (entries.Entry, error) { return v.Entry(result.Entry, at) })
 	if fault.Is(err, fault.NotFound) {
-		return out, nil
+		return written{ID: result.Entry, Version: result.Version}, nil
 	}
-	out.Entry, out.Version = &entry, entry.Version
-	return out, err
+	return written{Entry: &entry, ID: entry.ID, Version: entry.Version}, err
 }

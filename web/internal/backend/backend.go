@@ -13,6 +13,7 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/realtime"
 )
@@ -26,7 +27,10 @@ type Backend struct {
 	Entries   *entries.Store
 	Accounts  *accounts.Accounts
 	Hub       *realtime.Hub
+	Audit     *audit.Console
 	Logger    *slog.Logger
+	// FinishErasures overwrites the text that logged erasures name.
+	FinishErasures func(context.Context) error
 	// URL is the site's public address.
 	URL *url.URL
 	// SetupToken opens the set-up page while the site has no admin.
@@ -39,7 +43,7 @@ type Backend struct {
 // key is the idempotency key, or empty.
 func (b *Backend) Do(ctx context.Context, key string, command commands.Command) (commands.Result, error) {
 	call := CallOf(ctx)
-	result, err := b.Committer.Do(ctx, commands.Request{Actor: call.Session.User, Key: key, Command: command})
+	result, err := b.Committer.Do(ctx, commands.Request{Actor: call.Session.User, Key: key, Override: call.reason, Command: command})
 	if err != nil {
 		return result, err
 	}
@@ -63,7 +67,7 @@ func (b *Backend) Await(ctx context.Context, seq events.Seq) error {
 // Read gives fn the site as the caller may see it. fn must not call Do or Read.
 func (b *Backend) Read(ctx context.Context, fn func(*entries.View) error) error {
 	call := CallOf(ctx)
-	return b.Entries.Read(ctx, call.Session.User, func(v *entries.View) error {
+	return b.Entries.ReadAs(ctx, call.Reader(), func(v *entries.View) error {
 		if !call.wrote {
 			call.Seq = v.Seq
 		}

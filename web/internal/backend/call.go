@@ -22,6 +22,9 @@ type Call struct {
 	// Seq is the position that the request wrote, or else the last that it read.
 	Seq   events.Seq
 	wrote bool
+	// reason is the call's override, and unlocked says that its use for reading is on the log.
+	reason   string
+	unlocked bool
 }
 
 type callKey struct{}

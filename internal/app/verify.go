@@ -1,0 +1,190 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+
+	"cadre/events"
+	"cadre/internal/state"
+	"cadre/projections"
+	"cadre/projections/audit"
+	"cadre/projections/entries"
+)
+
+// Verified is the outcome of a check. Seq and Hash are the log's head, or the last good event if the log is damaged.
+type Verified struct {
+	OK   bool       `json:"ok"`
+	Seq  events.Seq `json:"seq"`
+	Hash string     `json:"hash"`
+	// Models gives the position up to which each read model was found to match.
+	Models   map[string]events.Seq `json:"models"`
+	Problems []Problem             `json:"problems,omitempty"`
+}
+
+// Problem is the first thing wrong in the log, the noted head, or a read model.
+type Problem struct {
+	In string `json:"in"`
+	// Seq is 0 if no one event is to blame.
+	Seq    events.Seq `json:"seq"`
+	Detail string     `json:"detail"`
+}
+
+func (v Verified) String() string {
+	var out strings.Builder
+	for _, p := range v.Problems {
+		fmt.Fprintf(&out, "FAILED: %s", p.In)
+		if p.Seq != 0 {
+			fmt.Fprintf(&out, ", event %d", p.Seq)
+		}
+		fmt.Fprintf(&out, ": %s\n", p.Detail)
+	}
+	if !v.OK {
+		return out.String()
+	}
+	fmt.Fprintf(&out, "The chain of %d events is whole.\n", v.Seq)
+	for _, name := range []string{entriesModel, auditModel} {
+		if seq, ok := v.Models[name]; ok {
+			fmt.Fprintf(&out, "The read model %s matches it, as far as it has come: event %d.\n", name, seq)
+		} else {
+			fmt.Fprintf(&out, "The read model %s is not built here, and was not checked.\n", name)
+		}
+	}
+	fmt.Fprintf(&out, "Note this head somewhere else:\n%d:%s\n", v.Seq, v.Hash)
+	return out.String()
+}
+
+// verification is one run of Verify.
+type verification struct {
+	*App
+	Verified
+	progress Progress
+	// erased holds the erasure of each erased field.
+	erased map[erasedField]events.Seq
+}
+
+type erasedField struct {
+	seq   events.Seq
+	field events.Field
+}
+
+// Verify recomputes the chain, checks that it holds head unless that is zero,
+// and compares each read model with the log. It writes to neither. Its error is
+// for a check that could not be made.
+func (a *App) Verify(ctx context.Context, head events.Position, progress Progress) (Verified, error) {
+	v := &verification{App: a, Verified: Verified{Models: map[string]events.Seq{}}, progress: progress, erased: map[erasedField]events.Seq{}}
+	err := a.exclusively(func() error {
+		if err := v.note("the log", v.checkChain(ctx, head)); err != nil || len(v.Problems) > 0 {
+			return err
+		}
+		return errors.Join(v.note("the read model "+entriesModel, v.checkEntries(ctx)), v.note("the read model "+auditModel, v.checkAudit(ctx)))
+	})
+	if err == nil && v.Seq == 0 && len(v.Problems) == 0 {
+		err = errNoSite
+	}
+	v.OK = err == nil && len(v.Problems) == 0
+	return v.Verified, err
+}
+
+var errNoSite = errors.New("the log has no events; check --data and --nats")
+
+// note turns damage into a problem, and gives back any other error.
+func (v *verification) note(in string, err error) error {
+	if damage, ok := errors.AsType[*events.Damage](err); ok {
+		v.Problems = append(v.Problems, Problem{in, damage.Seq, damage.Detail})
+	} else if err != nil {
+		return fmt.Errorf("check %s: %w", in, err)
+	}
+	return nil
+}
+
+func (v *verification) checkChain(ctx context.Context, head events.Position) error {
+	last, err := v.Log.Last(ctx)
+	if err != nil {
+		return err
+	}
+	site := state.New()
+	if err := v.Log.Read(ctx, events.Position{}, last, func(e *events.Event) error {
+		if e.Seq == head.Seq && e.Hash != head.Hash {
+			return &events.Damage{Seq: e.Seq, Detail: "its hash is not the one noted, so it or an earlier event was rewritten"}
+		}
+		if err := site.Apply(e); err != nil {
+			return &events.Damage{Seq: e.Seq, Detail: err.Error()}
+		}
+		for _, target := range e.Data.Erased {
+			for _, field := range target.Fields {
+				key := erasedField{target.Seq, field}
+				v.erased[key] = cmp.Or(v.erased[key], e.Seq)
+			}
+		}
+		v.Seq, v.Hash = e.Seq, e.Hash
+		v.progress("chain", int64(e.Seq), int64(last))
+		return nil
+	}); err != nil {
+		return err
+	}
+	if head.Seq > last {
+		return &events.Damage{Seq: last + 1, Detail: fmt.Sprintf("it is missing: the log ends at %d, and the noted head is %d", last, head.Seq)}
+	}
+	return nil
+}
+
+// replay feeds the log, up to a model's position, to a comparison.
+func (v *verification) replay(ctx context.Context, name string, at events.Position, compare func([]*events.Event) error) error {
+	last, err := v.Log.Last(ctx)
+	if err != nil {
+		return err
+	}
+	if err := projections.Fill(ctx, v.Log, events.Position{}, min(at.Seq, last), func(batch []*events.Event) error {
+		v.progress(name, int64(batch[0].Seq), int64(at.Seq))
+		return compare(batch)
+	}); err != nil || at.Seq <= last {
+		return err
+	}
+	return &events.Damage{Seq: last + 1, Detail: fmt.Sprintf("it is missing from the log, which ends at %d while the model reaches %d", last, at.Seq)}
+}
+
+func (v *verification) checkEntries(ctx context.Context) error {
+	at, err := entries.Compare(ctx, v.projectionPath(entriesFile), v.projectionPath(scratchFile),
+		func(apply func([]*events.Event) error, at events.Position) error {
+			return v.replay(ctx, entriesModel, at, apply)
+		})
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err == nil {
+		v.Models[entriesModel] = at.Seq
+	}
+	return err
+}
+
+func (v *verification) checkAudit(ctx context.Context) (err error) {
+	var store *audit.Store
+	if v.opts.ClickHouse != "" {
+		store, err = audit.OpenClickHouse(v.opts.ClickHouse)
+	} else if store, err = audit.InspectSQLite(ctx, v.projectionPath(auditFile)); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, store.Close()) }()
+
+	// A running server gets the time to add the latest rows, so that they are checked too.
+	patience := auditPatience
+	if v.broker.OwnsFolder() {
+		patience = 0
+	}
+	at, err := store.Await(ctx, v.Seq, patience)
+	if err != nil {
+		return err
+	}
+	erasedBy := func(seq events.Seq, field events.Field) events.Seq { return v.erased[erasedField{seq, field}] }
+	err = v.replay(ctx, auditModel, at, func(batch []*events.Event) error { return store.Compare(ctx, batch, at.Seq, erasedBy) })
+	if err == nil {
+		v.Models[auditModel] = at.Seq
+	}
+	return err
+}

@@ -1,0 +1,74 @@
+package backup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const uploadStore = "cadre-uploads"
+
+// upload is an object of the store, with the archive's file that holds its bytes.
+type upload struct {
+	File   string               `json:"file"`
+	Object jetstream.ObjectMeta `json:"object"`
+}
+
+func writeUploads(ctx context.Context, js jetstream.JetStream, add func(string, func(io.Writer) error) error) ([]upload, error) {
+	all := []upload{}
+	store, err := js.ObjectStore(ctx, uploadStore)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
+		return all, nil
+	} else if err != nil {
+		return nil, err
+	}
+	objects, err := store.List(ctx)
+	if err != nil && !errors.Is(err, jetstream.ErrNoObjectsFound) {
+		return nil, err
+	}
+	for i, object := range objects {
+		content, err := store.Get(ctx, object.Name)
+		if errors.Is(err, jetstream.ErrObjectNotFound) { // erased since it was listed
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		u := upload{fmt.Sprintf("uploads/%d", i+1), object.ObjectMeta}
+		if err := errors.Join(add(u.File, func(w io.Writer) error {
+			_, err := io.Copy(w, content)
+			return err
+		}), content.Close()); err != nil {
+			return nil, err
+		}
+		all = append(all, u)
+	}
+	return all, nil
+}
+
+func (f *File) loadUploads(ctx context.Context, js jetstream.JetStream, replicas int) error {
+	if len(f.manifest.Uploads) == 0 {
+		return nil
+	}
+	store, err := js.CreateOrUpdateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: uploadStore, Replicas: replicas})
+	for _, u := range f.manifest.Uploads {
+		if err != nil {
+			break
+		}
+		err = f.read(u.File, func(content io.Reader) error {
+			_, err := store.Put(ctx, u.Object, content)
+			return err
+		})
+	}
+	return err
+}
+
+// RemoveUploads deletes the store of uploads, if there is one.
+func RemoveUploads(ctx context.Context, js jetstream.JetStream) error {
+	if err := js.DeleteObjectStore(ctx, uploadStore); !errors.Is(err, jetstream.ErrBucketNotFound) && !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,77 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+)
+
+// Staged is where the successor of the file at path is built.
+func Staged(path string) string { return path + ".new" }
+
+// Remove deletes a closed database.
+func Remove(path string) error {
+	for _, suffix := range []string{"", "-wal", "-shm"} {
+		if err := os.Remove(path + suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
+
+// Promote puts the staged file in the place of the one at path. Both must be closed.
+func Promote(path string) error {
+	if _, err := os.Stat(Staged(path)); err != nil {
+		return err
+	}
+	if err := Remove(path); err != nil {
+		return err
+	}
+	return os.Rename(Staged(path), path)
+}
+
+// ErrLost says that a database was closed for a swap, and could not be opened again.
+var ErrLost = errors.New("the read model could not be opened again")
+
+// Replace promotes the staged file under an open database. Writes wait while
+// prepare runs, which must leave the staged file closed. Reads wait only for the swap.
+func (db *DB) Replace(ctx context.Context, prepare func() error) error {
+	select {
+	case writer := <-db.writer:
+		if err := prepare(); err != nil {
+			db.writer <- writer
+			return err
+		}
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	db.awaitReaders()
+	err := errors.Join(db.disconnect(), Promote(db.path))
+	if err == nil {
+		err = db.connect(context.WithoutCancel(ctx))
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrLost, errors.Join(err, db.disconnect()))
+	}
+	return nil
+}
+
+// Scrub asks for the file to be rewritten when it is closed. Deleted rows are
+// zeroed at once, but copies can linger in the write-ahead log and in the unused
+// parts of pages. The request is kept in the file's header, so it outlives a crash.
+func (tx *Tx) Scrub() error {
+	_, err := tx.conn.ExecContext(context.Background(), "PRAGMA application_id = 1")
+	return err
+}
+
+func scrub(conn *sql.Conn) error {
+	var asked bool
+	err := conn.QueryRowContext(context.Background(), "PRAGMA application_id").Scan(&asked)
+	if err == nil && asked {
+		_, err = conn.ExecContext(context.Background(), "VACUUM; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA application_id = 0")
+	}
+	return err
+}
