@@ -28,7 +28,7 @@ type Record struct {
 	Override   bool           `json:"override"`
 	Read       string         `json:"read,omitempty" doc:"What an override was used to read"`
 	Import     string         `json:"import,omitempty"`
-	Set        Properties     `json:"set" doc:"The properties that the event set"`
+	Set        Changes        `json:"set" doc:"The properties that the event set"`
 
 	Title       *string `json:"title,omitempty"`
 	Subtitle    *string `json:"subtitle,omitempty"`
@@ -43,8 +43,8 @@ type Record struct {
 	Hash string `json:"hash"`
 }
 
-// Properties is what an event set. What is nil it left alone.
-type Properties struct {
+// Changes is what an event set. What is nil it left alone.
+type Changes struct {
 	Parent      *events.EntryID `json:"parent,omitempty"`
 	Group       *events.GroupID `json:"group,omitempty"`
 	Author      *events.UserID  `json:"author,omitempty"`
@@ -103,7 +103,7 @@ func recordOf(r *row, known *names) Record {
 		At: time.UnixMilli(r.At).UTC(), Recorded: time.UnixMilli(r.Recorded).UTC(),
 		Entry: entry, EntryTitle: known.title(entry), User: user, UserName: known.user(user).DisplayName, Group: events.GroupID(r.UserGroup),
 		Command: events.Seq(r.Command), System: r.ViaSystem, Override: r.ViaOverride, Read: r.WasRead, Import: r.ViaImport,
-		Set: Properties{
+		Set: Changes{
 			Parent: convert[events.EntryID](r.Parent), Group: convert[events.GroupID](r.EntryGroup), Author: convert[events.UserID](r.Author),
 			Template: convert[events.EntryID](r.Template), Executable: convert[int](r.Executable), Permissions: r.Permissions,
 			Priority: convert[int](r.Priority), Held: r.Held, Size: convert[int](r.Size),
