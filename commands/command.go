@@ -44,6 +44,8 @@ type Result struct {
 type situation struct {
 	site  *state.Site
 	actor access.Viewer
+	// keyed says that the request has an idempotency key, which only an event can record.
+	keyed bool
 }
 
 func (s situation) rights(e state.Entry) access.Rights { return s.site.Guard(e).Rights(s.actor) }

@@ -57,7 +57,7 @@ type Committer struct {
 // pending is a request on its way through the committer.
 type pending struct {
 	Request
-	key events.Idempotency
+	key idempotency
 	// claimed is set by the committer when it takes the request, or by the caller when it gives up.
 	claimed atomic.Bool
 	taken   bool
@@ -163,7 +163,7 @@ func (c *Committer) DoAll(ctx context.Context, requests []Request) []Outcome {
 func (c *Committer) submit(ctx context.Context, r Request) *pending {
 	p := &pending{Request: r, done: make(chan struct{})}
 	var err error
-	if p.key, err = idempotency(r); err != nil {
+	if p.key, err = idempotencyOf(r); err != nil {
 		p.answer(Result{}, err)
 		return p
 	}

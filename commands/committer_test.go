@@ -157,7 +157,7 @@ func TestAJobLargerThanABatchIsFinishedAfterACrash(t *testing.T) {
 	n.stop()
 
 	// A crash leaves just the first part of a delete on the log.
-	all, result, err := decide(n.site, Request{Actor: ann, Command: Delete{Entry: root, Recursive: true}}, events.Idempotency{}, time.Now())
+	all, result, err := decide(n.site, Request{Actor: ann, Command: Delete{Entry: root, Recursive: true}}, idempotency{}, time.Now())
 	check(t, errors.Join(err, cfg.Log.Append(t.Context(), n.head, all[:events.MaxBatch])))
 
 	startNode(t, cfg).stop()
@@ -177,7 +177,7 @@ func TestNestingStopsAtItsLimit(t *testing.T) {
 	ann := n.must(0, Register{Name: "ann"}).User
 	site := fold(t, n.cfg)
 	apply := func(command Command) (Result, error) {
-		all, result, err := decide(site, Request{Actor: ann, Command: command}, events.Idempotency{}, time.Now())
+		all, result, err := decide(site, Request{Actor: ann, Command: command}, idempotency{}, time.Now())
 		for _, e := range all {
 			check(t, site.Apply(e))
 		}

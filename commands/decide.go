@@ -14,12 +14,12 @@ import (
 
 // decide answers a request: with events to log, with the result of an earlier
 // one that it repeats, or with a refusal. It changes nothing.
-func decide(site *state.Site, r Request, key events.Idempotency, now time.Time) ([]*events.Event, Result, error) {
+func decide(site *state.Site, r Request, key idempotency, now time.Time) ([]*events.Event, Result, error) {
 	if !site.HasUser(r.Actor) || site.Users[r.Actor].Erased {
 		return nil, Result{}, fault.New(fault.Unauthorized, "there is no user %d", r.Actor)
 	}
 	if receipt, ok := site.Receipt(key.Key, now); ok {
-		if receipt.Idempotency != key {
+		if receipt.Request != key.Request {
 			return nil, Result{}, fault.New(fault.KeyReused, "this idempotency key was used for a different request")
 		}
 		return nil, resultOf(receipt, site.Seq, true), nil
@@ -30,11 +30,13 @@ func decide(site *state.Site, r Request, key events.Idempotency, now time.Time) 
 		}
 	}
 
-	all, err := situation{site, site.Viewer(r.Actor)}.decide(r)
+	all, err := situation{site, site.Viewer(r.Actor), r.Key != ""}.decide(r)
 	if err != nil || len(all) == 0 {
 		return nil, Result{Seq: site.Seq}, err
 	}
-	all[0].Idempotency = key
+	if all[0].Key = key.Key; key.Key != "" {
+		all[0].SetText(events.Request, key.Request)
+	}
 	stamp(all, site.Seq+1, site.Seq, now)
 	return all, resultOf(state.ReceiptOf(all[0]), all[len(all)-1].Seq, false), nil
 }
@@ -54,24 +56,25 @@ func resultOf(r *state.Receipt, seq events.Seq, repeated bool) Result {
 	return Result{Entry: r.Entry, User: r.User, Group: r.Group, Version: r.Seq, Seq: seq, LeftAlone: r.LeftAlone, Repeated: repeated}
 }
 
-// idempotency digests a request's key, and the request salted with that key.
-// The key's digest includes the user, so two users never share one.
-func idempotency(r Request) (events.Idempotency, error) {
+// idempotency is the digests of a request and of its key. The key's includes the user, so two users never share one.
+type idempotency struct{ Key, Request string }
+
+func idempotencyOf(r Request) (idempotency, error) {
 	if r.Key == "" {
-		return events.Idempotency{}, nil
+		return idempotency{}, nil
 	}
 	if len(r.Key) > maxKey {
-		return events.Idempotency{}, fault.New(fault.Invalid, "an idempotency key may be at most %d bytes", maxKey)
+		return idempotency{}, fault.New(fault.Invalid, "an idempotency key may be at most %d bytes", maxKey)
 	}
 	command, err := json.Marshal(r.Command)
 	if err != nil {
-		return events.Idempotency{}, err
+		return idempotency{}, err
 	}
 	digest := func(format string, args ...any) string {
 		sum := sha256.Sum256(fmt.Appendf(nil, format, args...))
 		return hex.EncodeToString(sum[:16])
 	}
-	return events.Idempotency{
+	return idempotency{
 		Key:     digest("key %d %q", r.Actor, r.Key),
 		Request: digest("request %q %q %T %s", r.Key, r.Override, r.Command, command),
 	}, nil

@@ -38,11 +38,17 @@ func (c Direct) decide(s situation) ([]*events.Event, error) {
 	for _, step := range []func(situation, state.Entry, *events.Event) error{
 		c.rename, c.move, c.handOver, c.regroup, c.permit, c.format, c.activate, c.rank, c.hold,
 	} {
-		if err := step(s, entry.Apply(e), e); err != nil {
+		if err := step(s, entry.Apply(e), e); fault.Is(err, fault.Forbidden) {
+			return nil, s.refuse(entry, "%s", err)
+		} else if err != nil {
 			return nil, err
 		}
 	}
 	if c.Recursive {
+		if c.Permissions != nil && e.Data.Permissions == nil && e.Data.Group == nil && s.leavesMorePublic(entry) {
+			return nil, fault.New(fault.Invalid, "entry %d has these permissions already, so there is no change to carry to its descendants, "+
+				"and some of them are more public; direct those, or change it back first", entry.ID)
+		}
 		return s.recursive(entry, e), nil
 	}
 	return only(e)

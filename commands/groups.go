@@ -47,7 +47,7 @@ func (c AddMember) decide(s situation) ([]*events.Event, error) {
 	if c.User == access.Anonymous && c.Group.BuiltIn() {
 		return nil, fault.New(fault.Invalid, "the anonymous visitor cannot join a built-in group")
 	}
-	if s.site.Viewer(c.User).In(c.Group) {
+	if c.Group == access.Members || s.site.Viewer(c.User).In(c.Group) && !s.keyed {
 		return nil, nil
 	}
 	return only(&events.Event{Kind: events.GroupJoined, Actor: s.actor.User, User: c.User, Group: c.Group})
@@ -63,12 +63,12 @@ func (c RemoveMember) decide(s situation) ([]*events.Event, error) {
 	if err := s.checkMembership(c.Group, c.User, c.User == s.actor.User); err != nil {
 		return nil, err
 	}
-	switch {
-	case !s.site.Viewer(c.User).In(c.Group):
+	switch member := s.site.Viewer(c.User).In(c.Group); {
+	case !member && !s.keyed:
 		return nil, nil
 	case c.Group == access.Members:
 		return nil, fault.New(fault.Invalid, "every signed-in user is in the group members")
-	case c.Group == access.Admins && s.site.Groups[access.Admins].Size == 1:
+	case member && c.Group == access.Admins && s.site.Groups[access.Admins].Size == 1:
 		return nil, fault.New(fault.Conflict, "the last admin cannot leave")
 	}
 	return only(&events.Event{Kind: events.GroupLeft, Actor: s.actor.User, User: c.User, Group: c.Group})

@@ -16,11 +16,21 @@ func (s situation) recursive(root state.Entry, intent *events.Event) []*events.E
 	return append([]*events.Event{intent}, rest...)
 }
 
+// leavesMorePublic reports whether a descendant that the actor can read has an r, for a group or for others, that root lacks.
+func (s situation) leavesMorePublic(root state.Entry) bool {
+	ids, _ := s.site.Descendants(root.ID)
+	return slices.ContainsFunc(ids, func(id events.EntryID) bool {
+		entry, _ := s.site.Entry(id)
+		extra := entry.Permissions &^ root.Permissions
+		return (extra.In(access.Group) | extra.In(access.Others)).Has(access.Read) && s.site.Guard(entry).Lists(s.actor)
+	})
+}
+
 // resume gives the events that an interrupted job has yet to log. Nothing else
 // is committed while a job is open, so they are those that were first decided.
 func resume(site *state.Site) []*events.Event {
 	job := *site.Job
-	s := situation{site, site.Viewer(job.Actor)}
+	s := situation{site: site, actor: site.Viewer(job.Actor)}
 	s.actor.Override = job.Override
 	root, _ := site.Entry(job.Before.ID)
 	rest, _ := s.sweep(job, root)

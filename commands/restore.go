@@ -20,6 +20,8 @@ func (c Restore) decide(s situation) ([]*events.Event, error) {
 		return nil, fault.NoEntry(c.Entry)
 	case !s.rights(entry).Has(access.Direct):
 		return nil, s.refuse(entry, "you may not restore entry %d", entry.ID)
+	case !entry.Deleted() && !s.site.Guard(entry).Opens(s.actor):
+		return nil, fault.NoEntry(c.Entry)
 	case !entry.Deleted():
 		return nil, fault.New(fault.Conflict, "entry %d is not deleted", entry.ID)
 	}

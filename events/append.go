@@ -49,7 +49,7 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 	if err != nil {
 		return err
 	}
-	for doubt := false; ; doubt = true {
+	for doubt := false; ; {
 		err := l.publish(ctx, messages)
 		if err == nil {
 			return nil
@@ -61,6 +61,7 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 		case refused && !doubt && !isConflict(refusal):
 			return fmt.Errorf("the log refused the write: %w", err)
 		}
+		doubt = doubt || !undelivered(err)
 		// An attempt that went unanswered may have been stored. The event in our place tells.
 		if stored, readErr := l.Get(ctx, after.Seq+1); readErr == nil {
 			if stored.ID == batch[0].ID {
@@ -70,6 +71,9 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 		}
 		select {
 		case <-ctx.Done():
+			if !doubt {
+				return fmt.Errorf("the log is out of reach: %w", err)
+			}
 			return fmt.Errorf("%w: %w", ErrUnknown, err)
 		case <-time.After(retryPause):
 		}
@@ -108,6 +112,11 @@ func (l *Log) publish(ctx context.Context, messages []*nats.Msg) (err error) {
 		_, err = jetstreamext.PublishMsgBatch(ctx, l.js, messages)
 	}
 	return err
+}
+
+// undelivered recognises the failures after which a message has surely reached no stream.
+func undelivered(err error) bool {
+	return errors.Is(err, nats.ErrReconnectBufExceeded) || errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrNoStreamResponse)
 }
 
 func isConflict(refusal *jetstream.APIError) bool {

@@ -92,7 +92,7 @@ func without(target Erasure, by Seq, message []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, field := range target.Fields {
+	for _, field := range append(slices.Clip(target.Fields), Request) {
 		if text, ok := e.Text[field]; ok && text.Erased == 0 {
 			e.Text[field] = Text{Erased: by}
 		}
@@ -180,7 +180,7 @@ func (l *Log) checkErasures(ctx context.Context, e *Event) error {
 
 func (e *Event) erases(seq Seq, field Field) bool {
 	return slices.ContainsFunc(e.Data.Erased, func(target Erasure) bool {
-		return target.Seq == seq && slices.Contains(target.Fields, field)
+		return target.Seq == seq && (field == Request || slices.Contains(target.Fields, field))
 	})
 }
 

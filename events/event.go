@@ -63,10 +63,11 @@ type Event struct {
 	Recorded time.Time `json:"recorded"`
 	// Command is the sequence of the first event of the same command, and Last
 	// marks that command's final event.
-	Command     Seq         `json:"command"`
-	Last        bool        `json:"last"`
-	Via         Via         `json:"via,omitzero"`
-	Idempotency Idempotency `json:"idempotency,omitzero"`
+	Command Seq  `json:"command"`
+	Last    bool `json:"last"`
+	Via     Via  `json:"via,omitzero"`
+	// Key is a digest of the user and their idempotency key. The field Request goes with it.
+	Key string `json:"key,omitempty"`
 	// Entry, User and Group name what it happened to.
 	Entry   EntryID          `json:"entry,omitempty"`
 	User    UserID           `json:"user,omitempty"`
@@ -91,14 +92,6 @@ type Via struct {
 	Override bool `json:"override,omitempty"`
 	// Import is the permanent key of the imported source row.
 	Import string `json:"import,omitempty"`
-}
-
-// Idempotency lets a retried request be recognised. Request is salted with the
-// caller's key, which is itself stored only as a digest, so that neither can
-// confirm a guess at erased text.
-type Idempotency struct {
-	Key     string `json:"key"`
-	Request string `json:"request"`
 }
 
 // Data is the facts that an event sets. What is absent stays as it was.

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cadre/events"
@@ -145,6 +146,45 @@ func TestAppendWithNoAnswerIsReportedAsUnknown(t *testing.T) {
 	}
 }
 
+// lossy answers the first publish with an error, having stored it or not.
+type lossy struct {
+	jetstream.JetStream
+	stores, failed bool
+	meanwhile      func()
+}
+
+func (l *lossy) PublishMsg(ctx context.Context, m *nats.Msg, opts ...jetstream.PublishOpt) (*jetstream.PubAck, error) {
+	if l.failed {
+		return l.JetStream.PublishMsg(ctx, m, opts...)
+	}
+	if l.failed = true; l.stores {
+		if _, err := l.JetStream.PublishMsg(ctx, m, opts...); err != nil {
+			return nil, err
+		}
+	}
+	l.meanwhile()
+	return nil, nats.ErrTimeout
+}
+
+func TestAnUnansweredAppendIsSettledFromTheLog(t *testing.T) {
+	for _, c := range []struct {
+		stored, rival bool
+		want          error
+	}{{true, false, nil}, {false, false, nil}, {false, true, events.ErrConflict}} {
+		f := open(t)
+		log, err := events.Open(t.Context(), &lossy{JetStream: f.broker.JetStream, stores: c.stored, meanwhile: func() {
+			if c.rival {
+				f.addEdits(1)
+			}
+		}}, 1)
+		testkit.Check(t, err)
+		err = log.Append(t.Context(), events.Position{}, []*events.Event{edit("mine")})
+		if last, _ := f.Last(t.Context()); !errors.Is(err, c.want) || last != 1 {
+			t.Errorf("%+v: got %v, and the log ends at %d", c, err, last)
+		}
+	}
+}
+
 func TestFollowKeepsACommandInOneBatch(t *testing.T) {
 	f := open(t)
 	for range 5 {
@@ -247,6 +287,15 @@ func TestErasedTextLeavesTheDiskAndTheChainHolds(t *testing.T) {
 		if strings.Contains(disk, text) != want {
 			t.Errorf("%q on disk: %v", text, !want)
 		}
+	}
+}
+
+func TestADeletedLastEventIsDamage(t *testing.T) {
+	f := open(t)
+	f.addEdits(30)
+	testkit.Check(t, f.stream.DeleteMsg(t.Context(), 30))
+	if _, err := f.follow(30); !errors.Is(err, events.ErrDamaged) {
+		t.Error(err)
 	}
 }
 

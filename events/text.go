@@ -18,6 +18,9 @@ const (
 	Name        Field = "name"
 	DisplayName Field = "display_name"
 	Reason      Field = "reason"
+	// Request is a digest of the request that had the event's Key. It could confirm
+	// a guess at the other fields, so it is erased with any of them.
+	Request Field = "request"
 )
 
 // Text is one field of an event: a value with its salt, or else the sequence of

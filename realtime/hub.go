@@ -6,7 +6,8 @@
 // default is silence.
 //
 // The hub reads changes back from the read model, so no reader can hold up a
-// writer. Locks are taken in the order Hub.mu, a read transaction, socket.mu.
+// writer. Locks are taken in the order Hub.mu, a read transaction, socket.mu;
+// Hub.socketsMu is held with none but the last.
 package realtime
 
 import (
@@ -29,7 +30,7 @@ const (
 	// maxResumes is how many watches may be catching up at once.
 	maxResumes = 4
 	// maxStep is how many events the hub delivers before it lets watches start and end.
-	maxStep = 512
+	maxStep = 128
 	// failurePause is how long the hub waits after it could not read the model.
 	failurePause = time.Second
 )
@@ -53,12 +54,15 @@ type Hub struct {
 	buffers sync.Pool
 	serving sync.WaitGroup
 
-	mu      sync.Mutex
-	feed    *entries.Feed
-	sockets map[*socket]bool
-	byRoot  index[events.EntryID]
-	byUser  index[events.UserID]
-	stopped bool
+	mu     sync.Mutex
+	feed   *entries.Feed
+	byRoot index[events.EntryID]
+	byUser index[events.UserID]
+
+	// socketsMu is apart from mu, so that a slow delivery delays no sign-out and no ping.
+	socketsMu sync.Mutex
+	sockets   map[*socket]bool
+	stopped   bool
 }
 
 // watch is one socket's following of one entry. Its viewer is as at the hub's position.
@@ -85,8 +89,8 @@ func New(cfg Config) *Hub {
 // Run delivers changes until ctx ends, then closes every socket.
 func (h *Hub) Run(ctx context.Context) {
 	defer h.stop()
-	heartbeat := time.NewTicker(h.cfg.Heartbeat)
-	defer heartbeat.Stop()
+	h.serving.Go(func() { h.every(ctx, h.ping) })
+	h.serving.Go(func() { h.every(ctx, h.sendHeartbeat) })
 	for ctx.Err() == nil {
 		applied, moved := h.cfg.Store.Applied()
 		var retry <-chan time.Time
@@ -97,8 +101,6 @@ func (h *Hub) Run(ctx context.Context) {
 		select {
 		case <-moved:
 		case <-retry:
-		case now := <-heartbeat.C:
-			h.beat(now)
 		case <-ctx.Done():
 		}
 	}
@@ -106,11 +108,12 @@ func (h *Hub) Run(ctx context.Context) {
 
 // reach delivers all changes up to a position that the store has.
 func (h *Hub) reach(ctx context.Context, until events.Seq) error {
-	for {
+	for ctx.Err() == nil {
 		if done, err := h.step(ctx, until); done || err != nil {
 			return err
 		}
 	}
+	return ctx.Err()
 }
 
 func (h *Hub) step(ctx context.Context, until events.Seq) (done bool, err error) {
@@ -160,50 +163,6 @@ func (h *Hub) tell(w *watch, encoded *audiences) {
 	if err != nil || effect.Verdict == entries.Gone && effect.Entry == w.root {
 		h.remove(w)
 	}
-}
-
-// SignOut closes the sockets of a session.
-func (h *Hub) SignOut(session string) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for s := range h.sockets {
-		if s.session.ID == session && session != "" {
-			s.close(closeSignedOut)
-		}
-	}
-}
-
-func (h *Hub) beat(now time.Time) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	for s := range h.sockets {
-		if expires := s.session.Expires; !expires.IsZero() && now.After(expires) {
-			s.close(closeSignedOut)
-		}
-		s.ping()
-		h.sendHeartbeat(s)
-	}
-}
-
-// sendHeartbeat shows a page, which cannot see pings, that its socket lives. It
-// also moves the position from which a quiet watch would resume.
-func (h *Hub) sendHeartbeat(s *socket) {
-	if len(s.watches) == 0 {
-		s.send(message{Type: "heartbeat"}.line())
-	}
-	for root := range s.watches {
-		s.send(message{Type: "heartbeat", Watch: root, Seq: h.feed.Seq()}.line())
-	}
-}
-
-func (h *Hub) stop() {
-	h.mu.Lock()
-	h.stopped = true
-	for s := range h.sockets {
-		s.close(closeRestarting)
-	}
-	h.mu.Unlock()
-	h.serving.Wait()
 }
 
 func (h *Hub) add(w *watch) {

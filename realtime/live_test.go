@@ -182,6 +182,15 @@ func TestResumeCarriesOnlyWhatIsReadableToday(t *testing.T) {
 	s.expect(socket, "entry.commented live c--r-")
 }
 
+func TestOutdatedVersionsOfALargeBodyAreNotSent(t *testing.T) {
+	s := start(t)
+	large := s.ann.Post(s.thread, strings.Repeat("x", 5000))
+	for _, text := range []string{"a", "b", "c"} {
+		s.ann.On(large.ID, "POST /append", JSON{"text": text}).Want(200)
+	}
+	s.expect(s.resume(s.bob, large.Version), "entry.appended "+large.Body+"abc c--r-", "watching")
+}
+
 func TestAnUnknownOrDistantPositionIsReset(t *testing.T) {
 	s := start(t)
 	page := s.bob.List(s.thread, "thread")

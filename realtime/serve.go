@@ -65,15 +65,7 @@ func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, session Session) err
 
 	ctx, cancel := context.WithCancel(context.WithoutCancel(r.Context()))
 	s := &socket{conn: conn, session: session, cancel: cancel, watches: map[events.EntryID]*watch{}}
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	if h.stopped {
-		s.close(closeRestarting)
-		return nil
-	}
-	h.sockets[s] = true
-	h.serving.Go(func() {
-		defer h.forget(s)
+	h.admit(s, func() {
 		if session.Check != nil {
 			if err := session.Check(ctx); fault.Is(err, fault.Unauthorized) {
 				s.close(closeSignedOut)
@@ -132,9 +124,7 @@ func (h *Hub) handle(ctx context.Context, s *socket, line []byte) {
 	case r.Op == "unwatch":
 		h.unwatch(s, r.Entry)
 	case r.Op == "ping":
-		h.mu.Lock()
 		h.sendHeartbeat(s)
-		h.mu.Unlock()
 	default:
 		err = fault.New(fault.Invalid, `"op" must be "watch", "unwatch" or "ping"`)
 	}
@@ -145,15 +135,5 @@ func (h *Hub) handle(ctx context.Context, s *socket, line []byte) {
 		s.close(closeFailed)
 	default:
 		s.send(refusal(r.Entry, err))
-	}
-}
-
-func (h *Hub) forget(s *socket) {
-	s.drop()
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	delete(h.sockets, s)
-	for _, w := range s.watches {
-		h.remove(w)
 	}
 }

@@ -5,36 +5,16 @@ import (
 	"fmt"
 	"net/http"
 	"testing"
-	"time"
-
-	nats "github.com/nats-io/nats-server/v2/server"
 
 	"cadre/internal/stackexchange"
 	"cadre/internal/testkit"
 	"cadre/internal/testkit/clickhouse"
 )
 
-// outsideNATS runs a NATS server that is no part of the program under test.
-func outsideNATS(t *testing.T) string {
-	server, err := nats.NewServer(&nats.Options{
-		Host: "127.0.0.1", Port: nats.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), SyncAlways: true, MaxPayload: 4 << 20, NoSigs: true,
-	})
-	testkit.Check(t, err)
-	server.Start()
-	t.Cleanup(func() {
-		server.Shutdown()
-		server.WaitForShutdown()
-	})
-	if !server.ReadyForConnections(time.Minute) {
-		t.Fatal("NATS did not start")
-	}
-	return server.ClientURL()
-}
-
 func TestImportBesideAServerThatKeepsTakingWrites(t *testing.T) {
 	dump := testkit.SharedData(t, "stackexchange-beer")
 	data, engine := t.TempDir(), clickhouse.Start(t)
-	s := serve(t, data, "--nats", outsideNATS(t), "--clickhouse", engine.DSN())
+	s := serve(t, data, "--nats", testkit.StartNATS(t).URL, "--clickhouse", engine.DSN())
 	ann := s.Register("ann")
 
 	imported, posted := make(chan struct{}), make(chan int)

@@ -13,7 +13,7 @@ var (
 )
 
 // ChildDefault gives the string of a new child of parent, by author, in group.
-// It is never more public than the parent's.
+// It has no flag for the group or for others that the parent's lacks.
 func ChildDefault(parent Guard, author UserID, group GroupID) Permissions {
 	inherit := func(r Rights) Rights {
 		if !r.Has(Read) {

@@ -79,13 +79,15 @@ func (a *App) project(ctx context.Context) (err error) {
 	return nil
 }
 
-// awaitAudit gives the audit log a chance to catch up. Whatever keeps it from
+// awaitAudit gives both read models a chance to catch up. Whatever keeps one from
 // doing so is reported by its projection.
 func (a *App) awaitAudit(ctx context.Context, patience time.Duration) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	applied, _ := a.Entries.Applied()
-	_, _ = a.audit.Await(ctx, applied, patience)
+	if a.Settle(ctx) == nil {
+		applied, _ := a.Entries.Applied()
+		_, _ = a.audit.Await(ctx, applied, patience)
+	}
 }
 
 var errBusy = errors.New("a replay or a verify is under way on this data folder")

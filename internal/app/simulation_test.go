@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	seeds = flag.Int("seeds", 3, "how many seeds the simulation runs")
+	seeds = flag.Int("seeds", 4, "how many seeds the simulation runs")
 	steps = flag.Int("steps", 500, "how many steps each seed takes")
 )
 

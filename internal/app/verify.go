@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"cadre/events"
+	"cadre/internal/sqlite"
 	"cadre/internal/state"
 	"cadre/projections"
 	"cadre/projections/audit"
@@ -95,6 +96,8 @@ var errNoSite = errors.New("the log has no events; check --data and --nats")
 func (v *verification) note(in string, err error) error {
 	if damage, ok := errors.AsType[*events.Damage](err); ok {
 		v.Problems = append(v.Problems, Problem{in, damage.Seq, damage.Detail})
+	} else if sqlite.IsCorrupt(err) {
+		v.Problems = append(v.Problems, Problem{In: in, Detail: err.Error()})
 	} else if err != nil {
 		return fmt.Errorf("check %s: %w", in, err)
 	}

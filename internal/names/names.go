@@ -19,7 +19,9 @@ const (
 	// MaxLength is the longest name, in characters.
 	MaxLength = 60
 	// maxMarks is the longest run of combining marks; real scripts need fewer.
-	maxMarks    = 4
+	maxMarks = 4
+	// maxTyped is how many bytes are looked at, since normalising can multiply their number.
+	maxTyped    = 1024
 	punctuation = "_-.' "
 )
 
@@ -30,8 +32,8 @@ func Clean(typed string) (string, error) {
 		return "", fault.New(fault.Invalid, "the name is not valid UTF-8")
 	}
 	name := normalise(typed)
-	if n := utf8.RuneCountInString(name); n > MaxLength {
-		return "", fault.New(fault.Invalid, "a name may have at most %d characters, and this has %d", MaxLength, n)
+	if len(typed) > maxTyped || utf8.RuneCountInString(name) > MaxLength {
+		return "", fault.New(fault.Invalid, "a name may have at most %d characters", MaxLength)
 	}
 	marks := maxMarks // a name cannot start with one
 	for _, c := range name {
@@ -81,7 +83,9 @@ func Alike(a, b string) bool {
 	return slices.Contains(y[:], x[0]) || slices.Contains(y[:], x[1])
 }
 
-func normalise(s string) string { return strings.Join(strings.Fields(norm.NFKC.String(s)), " ") }
+func normalise(s string) string {
+	return strings.Join(strings.Fields(norm.NFKC.String(s[:min(len(s), maxTyped)])), " ")
+}
 
 func fold(s string) string { return cases.Fold().String(s) }
 

@@ -13,12 +13,11 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	_ "modernc.org/sqlite" // the driver
 )
 
-// readers is how many read transactions can be open at once.
-const readers = 8
+// readers is how many read transactions can be open at once. It is well above
+// the number of cores, so that a few slow ones leave room for the quick.
+const readers = 32
 
 const (
 	// The file can be rebuilt from the log, so a commit need not wait for the disk;

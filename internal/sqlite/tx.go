@@ -4,7 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"iter"
+
+	engine "modernc.org/sqlite"
 )
 
 // Tx is an open transaction. Its queries must come from a small fixed set, since each is kept prepared.
@@ -106,7 +109,16 @@ func (tx *Tx) Check() error {
 	if _, err := tx.Row("PRAGMA integrity_check(1)", nil, &verdict); err != nil || verdict == "ok" {
 		return err
 	}
-	return errors.New(verdict)
+	return fmt.Errorf("%w: %s", errCorrupt, verdict)
+}
+
+var errCorrupt = errors.New("the file is damaged")
+
+// IsCorrupt reports whether an error comes from damage to a file.
+func IsCorrupt(err error) bool {
+	const primary, corrupt, notADatabase = 0xff, 11, 26
+	failure, ok := errors.AsType[*engine.Error](err)
+	return errors.Is(err, errCorrupt) || ok && (failure.Code()&primary == corrupt || failure.Code()&primary == notADatabase)
 }
 
 func transact(ctx context.Context, idle chan *Tx, begin string, fn func(*Tx) error) error {

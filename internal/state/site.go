@@ -95,7 +95,7 @@ func index(f facts) *Site {
 		s.claim(s.groupNames, g.Name)
 	}
 	for _, r := range s.Receipts {
-		s.receipts[r.key()] = r
+		s.receipts[r.Key] = r
 	}
 	return s
 }

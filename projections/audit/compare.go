@@ -31,8 +31,8 @@ func (s *Store) Compare(ctx context.Context, batch []*events.Event, at events.Se
 			return &events.Damage{Seq: e.Seq, Detail: "it has more than one row"}
 		}
 		got, want := rows[i], rowOf(e)
-		for field, text := range e.Text {
-			if by := max(text.Erased, erasedBy(e.Seq, field)); by != 0 {
+		for _, field := range textFields {
+			if by := max(e.Text[field].Erased, erasedBy(e.Seq, field)); by != 0 {
 				if want.blank([]events.Field{field}); by > at {
 					got.blank([]events.Field{field})
 				}

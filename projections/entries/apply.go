@@ -60,6 +60,10 @@ func (t tables) apply(e *events.Event) error {
 	case events.GroupFounded:
 		return t.Exec(`INSERT INTO groups VALUES (?, ?, ?, ?)`, e.Group, name, e.Actor, e.Seq)
 	case events.GroupJoined, events.GroupLeft:
+		// One that changes nothing is on the log only for its idempotency key.
+		if user, err := t.viewerAt(e.User, e.Seq); err != nil || user.In(e.Group) == (e.Kind == events.GroupJoined) {
+			return err
+		}
 		return t.Exec(`INSERT INTO memberships VALUES (?, ?, ?, ?, ?, ?)`,
 			e.Seq, e.User, e.Group, e.Kind == events.GroupJoined, e.Actor, e.At.UnixMilli())
 	case events.EntryCreated, events.EntryCommented:

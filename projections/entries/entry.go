@@ -65,7 +65,7 @@ func (t tables) show(all []version, viewer access.Viewer, render func(string) st
 	return shown, nil
 }
 
-// texts reads the current versions in one query, and past ones singly.
+// texts reads the current versions in one query, and past ones singly, each from the one before if it can.
 func (t tables) texts(all []version) (map[events.Seq]text, error) {
 	ids := make([]int64, len(all))
 	for i, v := range all {
@@ -79,8 +79,12 @@ func (t tables) texts(all []version) (map[events.Seq]text, error) {
 			texts[events.Seq(seq)] = row
 			return true
 		})
-	for _, v := range all {
-		if _, current := texts[v.Version]; !current && err == nil {
+	for i, v := range all {
+		switch _, current := texts[v.Version]; {
+		case current || err != nil:
+		case i > 0 && all[i-1].ID == v.ID && all[i-1].Version < v.Version:
+			texts[v.Version], err = t.textSince(v.ID, texts[all[i-1].Version], all[i-1].Version, v.Version)
+		default:
 			texts[v.Version], err = t.textAt(v.ID, v.Version)
 		}
 	}

@@ -15,6 +15,9 @@ const (
 	feedSpan = 512
 	// maxRemembered is how many entries' parents a feed keeps before it forgets them all.
 	maxRemembered = 200_000
+	// maxReplayedBody is the size, in bytes, above which an edit or append that is
+	// already out of date is passed over. One busy large entry would otherwise hold up all watchers.
+	maxReplayedBody = 4 << 10
 )
 
 // Feed tells what each event did to watched entries. It serves both live
@@ -113,6 +116,13 @@ func (f *Feed) locate(c *Change) (err error) {
 		return err
 	}
 	c.Roots, c.wasUnder = c.under, c.under
+	if len(c.Roots) > 0 && c.after.Size > maxReplayedBody && (c.Kind == events.EntryEdited || c.Kind == events.EntryAppended) {
+		// It changes nobody's rights, and the later event's message has the whole entry.
+		if now, err := c.t.entryAt(c.after.ID, forever); err != nil || now.Version > c.Seq {
+			c.Roots = nil
+			return err
+		}
+	}
 	created := c.Kind == events.EntryCreated || c.Kind == events.EntryCommented
 	if created || len(c.Roots) == 0 && c.Kind != events.EntryDirected {
 		return nil

@@ -12,8 +12,8 @@ import (
 const (
 	defaultLimit = 50
 	maxLimit     = 200
-	// maxPageText ends a page early once its bodies reach this many bytes.
-	maxPageText = 4 << 20
+	// maxPageText ends a page early once its bodies reach this many bytes, which bounds the time to render it.
+	maxPageText = 1 << 20
 )
 
 // Paging asks for one page of a list. The zero value is the first page, of the default length.

@@ -1,6 +1,7 @@
 package entries
 
 import (
+	"database/sql"
 	"slices"
 	"strings"
 	"sync"
@@ -100,6 +101,24 @@ func (t tables) textAt(id events.EntryID, at events.Seq) (was text, err error) {
 		})
 	slices.Reverse(parts)
 	was.body = strings.Join(parts, "")
+	return was, err
+}
+
+// textSince brings an entry's text forward from one position to a later one.
+func (t tables) textSince(id events.EntryID, was text, from, to events.Seq) (text, error) {
+	var e events.Event
+	var own [3]sql.NullString
+	err := t.Each(`SELECT kind, title, subtitle, body FROM revisions WHERE id = ? AND version > ? AND version <= ? ORDER BY version`,
+		[]any{id, from, to}, []any{&e.Kind, &own[0], &own[1], &own[2]}, func() bool {
+			clear(e.Text)
+			for i, field := range textFields {
+				if own[i].Valid {
+					e.SetText(field, own[i].String)
+				}
+			}
+			was = was.apply(&e)
+			return true
+		})
 	return was, err
 }
 

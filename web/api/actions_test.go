@@ -211,6 +211,26 @@ func TestARecursiveChangeTakesFromAllAndGivesOnlyToTheSameAudience(t *testing.T)
 	}
 }
 
+func TestARecursiveRequestNeverSeemsToHideWhatItLeavesPublic(t *testing.T) {
+	f := start(t)
+	thread := f.ann.Post(general, "thread").ID
+	reply := f.ann.Post(thread, "reply").ID
+	f.ann.Direct(thread, JSON{"permissions": ownOnly})
+	f.refuses(f.ann, thread, "PATCH", JSON{"permissions": ownOnly, "recursive": true}, 422, "more public")
+	f.ann.Direct(thread, JSON{"permissions": public})
+	for range 2 {
+		f.ann.On(thread, "PATCH ?recursive=true", JSON{"permissions": ownOnly}).Want(200, `"left_alone":0`)
+	}
+	f.refuses(f.bob, reply, "GET", nil, 404, "not_found")
+}
+
+func TestSomeoneWhoDirectsWithoutReadingIsRefusedWithNotFound(t *testing.T) {
+	f := start(t)
+	id := f.ann.Post(general, "x", "permissions", "cadre------------d--").ID
+	f.refuses(f.bob, id, "POST /restore", nil, 404, "not_found")
+	f.refuses(f.bob, id, "PATCH", JSON{"priority": 1}, 404, "not_found")
+}
+
 func TestCodeMustBeVouchedFor(t *testing.T) {
 	f := start(t)
 	admin := f.Admin()

@@ -94,7 +94,7 @@ func TestAPageOfLargeBodiesEndsEarlyAndGoesOn(t *testing.T) {
 		f.ann.Post(root, strings.Repeat("x", maxBody))
 	}
 	got, pages := pageThrough(f.ann, root, "thread", 200, func() {})
-	equal(t, fmt.Sprint(len(got), pages), "9 2")
+	equal(t, fmt.Sprint(len(got), pages), "9 5")
 }
 
 func history(c *testkit.Client, id events.EntryID) (lines []string) {

@@ -19,6 +19,7 @@ func TestAccounts(t *testing.T) {
 		f.refused(409, "name_taken", register(name, testkit.Password))
 	}
 	f.refused(422, "U+200B", register("an\u200bn", testkit.Password))
+	f.refused(422, "at most 60", register(strings.Repeat("\ufdfa", 1e6), testkit.Password))
 	f.refused(422, "at least 8", register("dee", "short"))
 
 	yamada := f.User("山田 太郎")
@@ -70,6 +71,22 @@ func TestGroups(t *testing.T) {
 	equal(t, f.cy.Get(minutes).Rights, "c--r-")
 	f.cy.Member("DELETE", club, f.cy).Want(204)
 	f.refuses(f.cy, minutes, "GET", nil, 404, "not_found")
+}
+
+func TestKeysHoldForRequestsAboutPeople(t *testing.T) {
+	f := start(t)
+	route := fmt.Sprintf("PUT /groups/%d/members/%d", f.ann.Group("club", f.bob), f.bob.ID)
+	f.ann.Do(route, nil, "Idempotency-Key", "k").Want(204)
+	f.ann.Do("DELETE"+route[len("PUT"):], nil).Want(204)
+	last := f.Last()
+	f.ann.Do(route, nil, "Idempotency-Key", "k").Want(204)
+	equal(t, f.Last(), last)
+
+	register := func(password string) testkit.Response {
+		return f.visitor.Do("POST /users", JSON{"name": "dee", "password": password}, "Idempotency-Key", "k")
+	}
+	equal(t, register(testkit.Password).Want(201).Body, register(testkit.Password).Want(201).Body)
+	f.refused(422, "idempotency_key_reused", func() testkit.Response { return register("another password") })
 }
 
 func TestPasswordGuessingIsSlowed(t *testing.T) {

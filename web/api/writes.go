@@ -14,7 +14,7 @@ type newEntry struct {
 	Subtitle    string          `json:"subtitle,omitempty"`
 	Body        string          `json:"body,omitempty"`
 	Group       *events.GroupID `json:"group,omitempty" doc:"The parent's, if absent"`
-	Permissions *string         `json:"permissions,omitempty" doc:"No more public than the parent's, if absent"`
+	Permissions *string         `json:"permissions,omitempty" doc:"Derived from the parent's, if absent"`
 	Template    events.EntryID  `json:"template,omitempty"`
 	Executable  int             `json:"executable,omitempty"`
 	Priority    int             `json:"priority,omitempty"`
@@ -80,8 +80,14 @@ func (a *API) append(ctx context.Context, in *change[addition]) (written, error)
 	return a.write(ctx, in.Key, commands.Append{Entry: in.ID, Text: in.Body.Text}, false)
 }
 
-func (a *API) direct(ctx context.Context, in *change[properties]) (written, error) {
+func (a *API) direct(ctx context.Context, in *struct {
+	Key       idempotencyKey `header:"Idempotency-Key"`
+	ID        events.EntryID `path:"id"`
+	Recursive bool           `query:"recursive" doc:"The same as in the body"`
+	Body      properties
+}) (written, error) {
 	p := in.Body
+	p.Recursive = p.Recursive || in.Recursive
 	return a.write(ctx, in.Key, commands.Direct{
 		Entry: in.ID, Title: p.Title, Subtitle: p.Subtitle, Parent: p.Parent, Group: p.Group, Author: p.Author,
 		Template: p.Template, Executable: p.Executable, Permissions: p.Permissions, Priority: p.Priority, Held: p.Held, Recursive: p.Recursive,

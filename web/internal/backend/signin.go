@@ -55,10 +55,24 @@ func (b *Backend) register(ctx context.Context, key string, command commands.Reg
 		// A hash that stays behind opens nothing, since no account names it.
 		_ = b.Accounts.DiscardPassword(ctx, command.Login)
 	}
+	if err == nil && result.Repeated {
+		// No digest of a password goes on the log, so a repeat is told from another request here.
+		if _, err = b.checkPassword(ctx, command.Name, password); fault.Is(err, fault.Unauthorized) {
+			err = fault.New(fault.KeyReused, "this idempotency key was used for a different request")
+		}
+	}
 	if err != nil {
 		return entries.User{}, err
 	}
 	return b.user(ctx, result.User)
+}
+
+func (b *Backend) checkPassword(ctx context.Context, name, password string) (events.UserID, error) {
+	user, login, err := b.Entries.Login(ctx, name)
+	if err != nil {
+		return 0, err
+	}
+	return user, b.Limits.guess(CallOf(ctx).Address, user, func() error { return b.Accounts.CheckPassword(ctx, login, password) })
 }
 
 // SignedIn is a new session, with the token that only its holder gets.
@@ -70,13 +84,8 @@ type SignedIn struct {
 
 // SignIn checks a password and starts a session.
 func (b *Backend) SignIn(ctx context.Context, name, password string) (in SignedIn, err error) {
-	user, login, err := b.Entries.Login(ctx, name)
+	user, err := b.checkPassword(ctx, name, password)
 	if err != nil {
-		return in, err
-	}
-	if err := b.Limits.guess(CallOf(ctx).Address, user, func() error {
-		return b.Accounts.CheckPassword(ctx, login, password)
-	}); err != nil {
 		return in, err
 	}
 	if in.User, err = b.user(ctx, user); err != nil {
