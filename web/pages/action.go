@@ -56,6 +56,8 @@ type composer struct {
 	Hint     string
 	// PrivateTo names the one other reader of a private reply, if that is offered.
 	PrivateTo string
+	// OnlyTo names the one other reader of a reply that can only be private.
+	OnlyTo string
 
 	Title, Subtitle, Body string
 	Private               bool
@@ -96,6 +98,8 @@ func (p *Pages) offer(a action) handler {
 		switch {
 		case err != nil:
 			return err
+		case a.right == 'd' && page.Target.Held && page.Target.May('d'):
+			return fault.New(fault.Forbidden, "entry %d is held: that cannot be done until a moderator releases it", id)
 		case page.Target.May(a.right):
 			return p.render(w, r, http.StatusOK, "action", page.Form.Heading, page)
 		case !signedIn(r):
@@ -110,10 +114,9 @@ func (p *Pages) actionPage(r *http.Request, a action, id events.EntryID) (action
 	page := actionPage{Form: a.blank(id, signedIn(r))}
 	err := p.within(r, id, func(s scene) (err error) {
 		page.Target = new(s.post(s.entry))
-		if page.Crumbs, err = s.crumbs(); err != nil {
+		if page.Crumbs, err = s.crumbsThrough(); err != nil {
 			return err
 		}
-		page.Crumbs = append(page.Crumbs, crumb{page.Target.Label(), entryURL(id)})
 		return a.describe(s, page.Form)
 	})
 	return page, err
@@ -186,11 +189,8 @@ func (p *Pages) offerAgain(w http.ResponseWriter, r *http.Request, a action, id 
 	} else {
 		form.Base, _ = number[events.Seq](sent, "base")
 	}
-	if fault.Is(refusal, fault.KeyReused) {
+	if form.Key = keyAfter(r, refusal); fault.Is(refusal, fault.KeyReused) {
 		refusal = fault.New(fault.KeyReused, "this form was already sent once, with other text; send it again to add this as well")
-	} else if key := sent.Get("key"); key != "" {
-		// A refusal does not use a key up, and a write whose outcome is unknown must keep its own.
-		form.Key = key
 	}
 	var status int
 	status, form.Problem = p.explain(r, refusal)

@@ -21,7 +21,7 @@ var reply = action{
 		case parent.private() && own:
 			form.Hint = "Only you can read a reply to your own private post. To reach someone else, reply to a post of theirs."
 		case parent.private() && parent.Author != 0:
-			form.Hint = "Only you and " + parent.Name() + " can read this reply."
+			form.OnlyTo = parent.Name()
 		case parent.Author != 0 && !own:
 			form.PrivateTo = parent.Name()
 		}

@@ -27,6 +27,9 @@ type entryPage struct {
 	// Seq and Epoch say where a watch takes over.
 	Seq   events.Seq
 	Epoch string
+	Lens  lens
+	// Playback is the slider of a thread that is shown as it was.
+	Playback *playback
 }
 
 type crumb struct{ Label, URL string }
@@ -50,7 +53,11 @@ func (p *Pages) showEntry(w http.ResponseWriter, r *http.Request, id events.Entr
 		if err != nil {
 			return err
 		}
-		page = entryPage{Root: s.post(s.entry), Seq: v.Seq, Epoch: v.Epoch}
+		slider, err := s.rewind(asked(r))
+		if err != nil {
+			return err
+		}
+		page = entryPage{Root: s.post(s.entry), Seq: v.Seq, Epoch: v.Epoch, Lens: s.lens, Playback: slider}
 		page.Heading = page.Root.Label()
 		if page.Crumbs, err = s.crumbs(); err != nil {
 			return err
@@ -74,7 +81,7 @@ func (p *Pages) showEntry(w http.ResponseWriter, r *http.Request, id events.Entr
 
 // offerForm gives the page an action's form, if the viewer may use it.
 func (page *entryPage) offerForm(s scene, a action) error {
-	if s.entry.Deleted || !page.Root.May(a.right) {
+	if s.entry.Deleted || s.lens.Frozen() || !page.Root.May(a.right) {
 		return nil
 	}
 	page.Form = a.blank(s.entry.ID, s.viewer.ID != 0)
@@ -83,7 +90,7 @@ func (page *entryPage) offerForm(s scene, a action) error {
 
 // Invite reports whether to suggest signing in, so as to add to the list.
 func (page entryPage) Invite() bool {
-	return page.Form == nil && page.Root.viewer == 0 && !page.Root.Deleted
+	return page.Form == nil && page.Root.viewer == 0 && !page.Root.Deleted && !page.Lens.Frozen()
 }
 
 // scene is an entry that a viewer has opened. It lasts as long as its view.
@@ -91,10 +98,11 @@ type scene struct {
 	view   *entries.View
 	viewer entries.User
 	entry  entries.Entry
+	lens   lens
 }
 
 func open(r *http.Request, v *entries.View, id events.EntryID) (s scene, err error) {
-	s.view = v
+	s.view, s.lens = v, lensOf(r)
 	if s.viewer, err = viewerOf(r, v); err == nil {
 		s.entry, err = v.Entry(id, 0)
 	}
@@ -119,10 +127,16 @@ func (s scene) crumbs() ([]crumb, error) {
 	return all, err
 }
 
+// crumbsThrough is crumbs for a page that stands under the entry's own.
+func (s scene) crumbsThrough() ([]crumb, error) {
+	all, err := s.crumbs()
+	return append(all, crumb{s.post(s.entry).Label(), entryURL(s.entry.ID)}), err
+}
+
 // entryID reads the {id} of a route.
 func entryID(r *http.Request) (events.EntryID, error) {
 	id, err := strconv.ParseUint(r.PathValue("id"), 10, 63)
-	if err != nil {
+	if err != nil || id == 0 {
 		return 0, errNoPage
 	}
 	return events.EntryID(id), nil
@@ -132,5 +146,10 @@ func entryURL(id events.EntryID) string {
 	if id == homeID {
 		return "/"
 	}
-	return "/e/" + strconv.FormatInt(int64(id), 10)
+	return entryPath(id, "")
+}
+
+// entryPath gives the address of a page under an entry's, such as "/history".
+func entryPath(id events.EntryID, rest string) string {
+	return "/e/" + strconv.FormatInt(int64(id), 10) + rest
 }

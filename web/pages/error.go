@@ -2,6 +2,7 @@ package pages
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"strings"
 
@@ -26,6 +27,8 @@ type errorPage struct {
 	SignIn string
 	// Title and Body are what a refused form held.
 	Title, Body string
+	// Override is offered to those whom one might help.
+	Override *reasonForm
 }
 
 // fail answers with the error page.
@@ -35,8 +38,12 @@ func (p *Pages) fail(w http.ResponseWriter, r *http.Request, err error) {
 		Status: status, Heading: cmp.Or(errorHeadings[status], "That did not work"), Problem: problem,
 		Title: r.PostForm.Get("title"), Body: r.PostForm.Get("body"),
 	}
-	if !signedIn(r) && status == http.StatusNotFound && strings.HasPrefix(r.URL.Path, "/e/") {
+	private := status == http.StatusNotFound && strings.HasPrefix(r.URL.Path, "/e/")
+	if !signedIn(r) && (private || status == http.StatusForbidden && r.Method == http.MethodGet) {
 		page.SignIn = signInURL(here(r))
+	}
+	if offer, ok := errors.AsType[overridable](err); ok {
+		page.Override = &offer.form
 	}
 	if p.render(w, r, status, "error", page.Heading, page) != nil {
 		http.Error(w, problem, status)

@@ -1,7 +1,9 @@
 package pages
 
 import (
+	"crypto/rand"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -31,6 +33,31 @@ func readForm(r *http.Request) error {
 		return fault.New(fault.Malformed, "the form arrived damaged")
 	}
 	return nil
+}
+
+// asked gives a page's parameters. One that is read by override may have them in its form, beside the reason.
+func asked(r *http.Request) url.Values {
+	values := r.URL.Query()
+	maps.Copy(values, r.PostForm)
+	return values
+}
+
+// withQuery leaves out the empty values.
+func withQuery(path string, query url.Values) string {
+	query = maps.Clone(query)
+	if maps.DeleteFunc(query, func(_ string, values []string) bool { return values[0] == "" }); len(query) == 0 {
+		return path
+	}
+	return path + "?" + query.Encode()
+}
+
+// keyAfter gives the idempotency key for a form that is shown again. A refusal
+// does not use a key up, and a write whose outcome is unknown must keep its own.
+func keyAfter(r *http.Request, refusal error) string {
+	if key := r.PostForm.Get("key"); key != "" && !fault.Is(refusal, fault.KeyReused) {
+		return key
+	}
+	return rand.Text()
 }
 
 // number reads an optional id or position. It gives 0 for none.

@@ -1,8 +1,9 @@
 // Package pages is the site as people use it, rendered on the server.
 //
 // A page is a Go file and a template of the same name. The forms that change an
-// entry share one template, and each is an action. Everything works without
-// JavaScript; the modules in assets add live updates and open forms in place.
+// entry share one template, and each is an action, or if it is by override a
+// measure. Everything works without JavaScript; the modules in assets add live
+// updates, open forms in place and play threads back.
 package pages
 
 import (
@@ -35,8 +36,11 @@ func New(b *backend.Backend) (p *Pages, err error) {
 	}
 
 	p.route("GET /{$}", p.home)
-	p.route("GET /e/{id}", p.entry)
-	p.route("GET /e/{id}/context", p.context)
+	p.routeReading("/e/{id}", "thread", p.entry)
+	p.route("GET /e/{id}/context", p.offeringOverride(p.context))
+	p.routeReading("/e/{id}/history", "history", p.history)
+	p.route("GET /e/{id}/revert", p.revertForm)
+	p.route("POST /e/{id}/revert", p.revert)
 	p.route("GET /u/{name}", p.user)
 	p.route("GET /setup", p.setupForm)
 	p.route("POST /setup", p.setup)
@@ -49,6 +53,22 @@ func New(b *backend.Backend) (p *Pages, err error) {
 		p.route("GET /e/{id}/"+a.Name, p.offer(a))
 		p.route("POST /e/{id}/"+a.Name, p.perform(a))
 	}
+	p.routeReading("/e/{id}/moderate", "entry", p.forModerators(p.moderate))
+	for _, m := range measures {
+		p.route("POST /e/{id}/moderate/"+m.Name, p.forModerators(p.take(m)))
+	}
+	p.route("GET /erase", p.forAdmins(p.eraseForm))
+	p.route("POST /erase", p.forAdmins(p.findPhrase))
+	p.route("POST /erase/chosen", p.forAdmins(p.eraseChosen))
+	p.route("GET /e/{id}/erase", p.forAdmins(p.eraseEntryForm))
+	p.route("POST /e/{id}/erase", p.forAdmins(p.eraseEntry))
+	p.route("GET /u/{name}/anonymise", p.forAdmins(p.anonymiseForm))
+	p.route("POST /u/{name}/anonymise", p.forAdmins(p.anonymise))
+	p.route("GET /audit", p.forAuditors(p.audit))
+	p.route("GET /audit/export", p.forAuditors(p.exportAudit))
+	p.route("GET /audit/events/{seq}", p.forAuditors(p.auditEvent))
+	p.route("POST /audit/events/{seq}", p.forAuditors(p.auditEvent))
+	p.route("GET /audit/entries/{id}", p.forAuditors(p.auditEntry))
 	p.route("/", p.unrouted)
 	p.mux.HandleFunc("GET /assets/{version}/{name}", p.assets.serve)
 	p.mux.Handle("GET /favicon.ico", http.RedirectHandler(p.assets.url("favicon.svg"), http.StatusFound))

@@ -29,12 +29,16 @@ type post struct {
 	Answers string
 	// Orphan says that the viewer cannot see its parent.
 	Orphan bool
+	Lens   lens
 
 	viewer events.UserID
+	roles  roles
 	blank  bool
 }
 
-func (s scene) post(e entries.Entry) post { return post{Entry: e, viewer: s.viewer.ID} }
+func (s scene) post(e entries.Entry) post {
+	return post{Entry: e, Lens: s.lens, viewer: s.viewer.ID, roles: rolesIn(s.view)}
+}
 
 func blankPost() post { return post{blank: true} }
 
@@ -52,7 +56,10 @@ var facts = map[string]func(post) bool{
 	"reply":    func(p post) bool { return p.May('c') },
 	"append":   func(p post) bool { return p.May('a') && p.Executable == 0 },
 	"edit":     func(p post) bool { return p.May('e') },
-	"delete":   func(p post) bool { return p.May('d') },
+	"delete":   post.directable,
+	"held":     func(p post) bool { return p.Held },
+	"textless": func(p post) bool { return p.Title == "" && p.Body == "" },
+	"moderate": func(p post) bool { return p.roles.Moderator },
 	"hide":     func(p post) bool { return p.ownReply() && !p.private() },
 	"publish":  func(p post) bool { return p.ownReply() && p.private() },
 }
@@ -63,7 +70,18 @@ func (p post) Is(fact string) bool { return p.blank || facts[fact](p) }
 // May reports whether the viewer holds the right with that letter.
 func (p post) May(letter rune) bool { return strings.ContainsRune(p.Rights, letter) }
 
-func (p post) ownReply() bool { return p.Reply && p.viewer != 0 && p.Author == p.viewer && p.May('d') }
+func (p post) ownReply() bool {
+	return p.Reply && p.viewer != 0 && p.Author == p.viewer && p.directable()
+}
+
+// directable reports whether the viewer can direct it without an override.
+func (p post) directable() bool { return p.May('d') && !p.Held }
+
+// SignedIn reports whether the viewer is.
+func (p post) SignedIn() bool { return p.viewer != 0 }
+
+// Open leads to its own page, through the same lens.
+func (p post) Open() link { return p.Lens.Link(p.Label(), p.Lens.address(p.ID, 0)) }
 
 // private reports whether neither a group nor the public may read it.
 func (p post) private() bool {

@@ -34,6 +34,12 @@ func parseTemplates(static assets) (map[string]*template.Template, error) {
 		"initial":   initial,
 		"hue":       hue,
 		"blankPost": blankPost,
+		"entryPath": entryPath,
+		"entryName": entryName,
+		"fieldList": fieldList,
+		"thousands": thousands,
+		"count":     count[int64],
+		"changes":   changesIn,
 	}).ParseFS(templateFiles, "templates/parts/*.html")
 	if err != nil {
 		return nil, err
@@ -60,6 +66,7 @@ type layout struct {
 	Title string
 	// Viewer is the zero value for the anonymous visitor.
 	Viewer entries.User
+	Roles  roles
 	// Here is where signing in returns to.
 	Here string
 	Page any
@@ -67,10 +74,15 @@ type layout struct {
 
 // render answers with the template of that name, whose "main" is given page.
 func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name, title string, page any) error {
+	whole := layout{Title: title, Here: here(r), Page: page}
 	// A page that explains an outage must render without the viewer's name.
-	viewer, _ := backend.Query(r.Context(), p.backend, func(v *entries.View) (entries.User, error) { return viewerOf(r, v) })
+	_ = p.backend.Read(r.Context(), func(v *entries.View) (err error) {
+		whole.Roles = rolesIn(v)
+		whole.Viewer, err = viewerOf(r, v)
+		return err
+	})
 	var out bytes.Buffer
-	if err := p.templates[name].ExecuteTemplate(&out, "layout", layout{title, viewer, here(r), page}); err != nil {
+	if err := p.templates[name].ExecuteTemplate(&out, "layout", whole); err != nil {
 		return err
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")

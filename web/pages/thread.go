@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"cadre/events"
+	"cadre/internal/fault"
 	"cadre/projections/entries"
 )
 
@@ -44,7 +45,7 @@ func (page *entryPage) nest(s scene) error {
 			continue
 		}
 
-		path, err := s.view.Path(p.ID, maxDepth)
+		path, err := s.pathOf(p.Entry)
 		if err != nil {
 			return err
 		}
@@ -59,6 +60,23 @@ func (page *entryPage) nest(s scene) error {
 		placed[p.ID] = p
 	}
 	return nil
+}
+
+// pathOf gives up to maxDepth of an entry's ancestors at the scene's position,
+// nearest first. It stops short of the first that the viewer cannot see.
+func (s scene) pathOf(e entries.Entry) (path []events.EntryID, err error) {
+	if s.lens.At == 0 {
+		return s.view.Path(e.ID, maxDepth)
+	}
+	for len(path) < maxDepth {
+		if e, err = s.view.Entry(e.Parent, s.lens.At); fault.Is(err, fault.NotFound) || e.Deleted {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		path = append(path, e.ID)
+	}
+	return path, nil
 }
 
 // depthOfNext gives the depth of the first reply to a post that is already

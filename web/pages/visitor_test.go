@@ -131,19 +131,57 @@ type form struct {
 
 func (p page) form(action string) form {
 	p.t.Helper()
+	return p.filled(p.one("action", action), action)
+}
+
+func (p page) filled(element *html.Node, action string) form {
 	f := form{p.visitor, action, url.Values{}}
-	for _, n := range elements(p.one("action", action)) {
+	for _, n := range elements(element) {
 		name, named := attribute(n, "name")
 		_, checked := attribute(n, "checked")
 		switch {
-		case !named || valueOf(n, "type") == "checkbox" && !checked:
+		case !named || n.Data == "button" || slices.Contains([]string{"checkbox", "radio"}, valueOf(n, "type")) && !checked:
 		case n.Data == "textarea":
 			f.values.Set(name, textOf(n))
 		default:
-			f.values.Set(name, valueOf(n, "value"))
+			f.values.Add(name, valueOf(n, "value"))
 		}
 	}
 	return f
+}
+
+// follow takes the first link with that text, or the button that stands for it on a page that is read by override.
+func (p page) follow(label string) page {
+	p.t.Helper()
+	for _, n := range elements(p.root) {
+		if action, posts := attribute(n, "formaction"); posts && textOf(n) == label {
+			return p.filled(p.one("id", valueOf(n, "form")), action).send()
+		} else if n.Data == "a" && textOf(n) == label {
+			return p.get(valueOf(n, "href"))
+		}
+	}
+	p.t.Fatalf("%s has no link %q", p.url, label)
+	return p
+}
+
+// ask sends a form whose method is GET.
+func (f form) ask(fields ...string) page {
+	f.t.Helper()
+	for pair := range slices.Chunk(fields, 2) {
+		f.values.Set(pair[0], pair[1])
+	}
+	return f.get(f.action + "?" + f.values.Encode())
+}
+
+// texts joins the text of all elements of one name.
+func (p page) texts(name string) string {
+	var all []string
+	for _, n := range elements(p.root) {
+		if n.Data == name {
+			all = append(all, strings.TrimSpace(textOf(n)))
+		}
+	}
+	return strings.Join(all, "|")
 }
 
 // open gives the form on the page that it is sent to.

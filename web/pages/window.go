@@ -2,7 +2,6 @@ package pages
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 
@@ -44,7 +43,7 @@ func windowOf(r *http.Request) (w window, err error) {
 
 // list fills in the page's posts and its links to other pages.
 func (page *entryPage) list(s scene, order entries.Order, w window) error {
-	query := entries.Query{Entry: s.entry.ID, Order: order, After: w.after, Paging: entries.Paging{Limit: pageSize}}
+	query := entries.Query{Entry: s.entry.ID, Order: order, At: s.lens.At, After: w.after, Paging: entries.Paging{Limit: pageSize}}
 	if w.grown {
 		query.Limit = maxGrownPage
 	}
@@ -53,13 +52,17 @@ func (page *entryPage) list(s scene, order entries.Order, w window) error {
 	}
 	found, err := s.view.List(query)
 	if query.After != 0 && fault.Is(err, fault.Invalid) {
+		if s.lens.Frozen() {
+			// A redirect would lose the override.
+			return page.list(s, order, window{})
+		}
 		return errPlaceLost
 	} else if err != nil {
 		return err
 	}
 	items, more := found.Items, found.Next != ""
 	if w.from != 0 {
-		if first, err := s.view.Entry(w.from, 0); err == nil && !first.Deleted {
+		if first, err := s.view.Entry(w.from, s.lens.At); err == nil && !first.Deleted {
 			items = slices.Insert(items, 0, first)
 		} else if err != nil && !fault.Is(err, fault.NotFound) {
 			return err
@@ -75,10 +78,10 @@ func (page *entryPage) list(s scene, order entries.Order, w window) error {
 		page.Posts = append(page.Posts, s.post(e))
 	}
 	if query.After != 0 {
-		page.First = entryURL(s.entry.ID)
+		page.First = s.lens.address(s.entry.ID, 0)
 	}
 	if more {
-		page.Next = fmt.Sprintf("%s?after=%d", entryURL(s.entry.ID), items[len(items)-1].ID)
+		page.Next = s.lens.address(s.entry.ID, items[len(items)-1].ID)
 	}
 	return nil
 }

@@ -22,6 +22,10 @@ export function swap(old, fresh) {
  * @param {HTMLElement} fresh
  */
 export function update(item, fresh) {
+  // An erasure may be among changes that were missed, so an untouched copy of an older version goes.
+  const editor = find(item, "[data-form=edit]");
+  const sameText = find(item, "[data-body]")?.isEqualNode(find(fresh, "[data-body]"));
+  if (editor && !sameText && !hasDraft(editor)) editor.remove();
   Object.assign(item.dataset, fresh.dataset);
   const article = find(item, "article");
   const freshArticle = need(fresh, "article");
@@ -43,7 +47,14 @@ export function withdraw(item) {
     return;
   }
   find(item, "article")?.replaceWith(stamp("gone-post"));
-  // An edit form that was only opened, or a conflict, holds the post's text too.
+  dropCopies(item);
+}
+
+/**
+ * Closes an item's forms, except drafts. An edit form that was only opened, or a conflict, holds the post's text too.
+ * @param {HTMLElement} item
+ */
+export function dropCopies(item) {
   for (const form of findAll(item, ".composer")) {
     if (hasDraft(form)) find(form, ".theirs")?.remove();
     else form.remove();

@@ -2,7 +2,7 @@
 // where it cannot tell an entry's place, it says so and is fetched again.
 
 import { find, findAll, need } from "./dom.js";
-import { update, withdraw } from "./item.js";
+import { dropCopies, update, withdraw } from "./item.js";
 import { build, placeOf } from "./post.js";
 
 /** @typedef {import("./post.js").Entry} Entry */
@@ -31,13 +31,14 @@ export class List {
     if (item) {
       const stays = !!find(item, "article") && item.dataset.parent === `${entry.parent}` && item.dataset.priority === `${entry.priority}`;
       update(item, build(entry, placeOf(item)));
+      if (kind === "entry.erased") dropCopies(item);
       // The heading shows the root's title and place.
-      return stays && (entry.id !== this.#root || kind !== "entry.directed");
+      return stays && (entry.id !== this.#root || (kind !== "entry.directed" && kind !== "entry.erased"));
     }
     if (entry.id === this.#root) return false;
     if (!threaded && entry.parent !== this.#root) return true;
     // A change of text brings no entry onto this page.
-    if (kind === "entry.edited" || kind === "entry.appended") return true;
+    if (kind === "entry.edited" || kind === "entry.appended" || kind === "entry.erased") return true;
     if (kind !== "entry.commented" || entry.priority !== 0 || find(this.#element, '[data-priority^="-"]')) return false;
     return threaded ? this.#addReply(entry) : this.#addRow(entry);
   }

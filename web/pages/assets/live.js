@@ -107,7 +107,8 @@ export class LivePage {
     const address = new URL(location.href);
     address.searchParams.set("through", (hasPage("next") && shown.at(-1)) || "0");
     // Another server of the same site may be behind the one that holds the socket.
-    const options = { headers: { "Cadre-After": String(this.#watch.seq) } };
+    const options = { headers: { "Cadre-After": String(this.#watch.confirmed) } };
+    const reached = this.#watch.seq;
     let { response, page } = await fetchPage(address, options);
     if (response.redirected && shown[0]) {
       // The entry that this page came after has left the list.
@@ -131,16 +132,26 @@ export class LivePage {
 
     document.title = page.title;
     this.#fetched = Number(fresh.dataset.seq);
-    this.#watch.epoch = fresh.dataset.epoch ?? "";
+    this.#element.dataset.moderator = fresh.dataset.moderator;
+    const epoch = fresh.dataset.epoch ?? "";
+    // After a restore, or from a server that is behind, the page may be older than what it replaces.
+    const followsOn = !otherViewer && epoch === this.#watch.epoch && this.#fetched >= reached;
     localiseTimes(fresh);
     keepStill(() => {
       for (const region of findAll(this.#element, "[data-region]")) swap(region, need(fresh, `#${region.id}`));
       for (const list of findAll(this.#element, "#opening, #list")) reconcile(list, need(fresh, `#${list.id}`));
-      if (!otherViewer) for (const message of this.#meanwhile ?? []) this.#apply(message);
+      if (followsOn) for (const message of this.#meanwhile ?? []) this.#apply(message);
+      this.#renameAddressees();
     });
-    if (otherViewer) {
-      this.#watch.seq = this.#fetched;
-      this.#watch.restart();
+    if (followsOn) this.#watch.advance(this.#fetched);
+    else this.#watch.startFrom(this.#fetched, epoch);
+  }
+
+  /** A reply form names the author that it answers, who may have been anonymised. */
+  #renameAddressees() {
+    for (const name of findAll(this.#element, "[data-addressee]")) {
+      const author = find(name.closest(".item") ?? need(this.#element, "#opening"), ".author");
+      if (author) name.textContent = author.textContent;
     }
   }
 

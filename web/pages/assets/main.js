@@ -2,8 +2,11 @@
 
 import { enhanceForms } from "./composer.js";
 import { LivePage } from "./live.js";
+import { Playback } from "./playback.js";
 import { localiseTimes } from "./time.js";
 
 localiseTimes(document);
 const watched = document.querySelector("[data-watch]");
 enhanceForms(watched instanceof HTMLElement ? new LivePage(watched) : null);
+const slider = document.querySelector("form[data-positions]");
+if (slider instanceof HTMLFormElement) new Playback(slider);

@@ -23,7 +23,9 @@ const PRIVATE = /^.{13}-.{4}-.$/;
  * @property {string} creator_name
  * @property {string} title
  * @property {string} subtitle
+ * @property {string} body
  * @property {string} html
+ * @property {boolean} held
  * @property {string} permissions
  * @property {string} rights
  * @property {string} created
@@ -44,7 +46,8 @@ const PRIVATE = /^.{13}-.{4}-.$/;
 function factsOf(entry, place) {
   const may = (/** @type {string} */ letter) => entry.rights.includes(letter);
   const isPrivate = PRIVATE.test(entry.permissions);
-  const ownReply = !!place.reply && entry.author !== 0 && entry.author === Number(document.body.dataset.viewer) && may("d");
+  const directable = may("d") && !entry.held;
+  const ownReply = !!place.reply && entry.author !== 0 && entry.author === Number(document.body.dataset.viewer) && directable;
   return {
     linked: entry.author_handle !== "",
     unlinked: entry.author_handle === "",
@@ -59,7 +62,10 @@ function factsOf(entry, place) {
     reply: may("c"),
     append: may("a") && entry.executable === 0,
     edit: may("e"),
-    delete: may("d"),
+    delete: directable,
+    held: entry.held,
+    textless: entry.title === "" && entry.body === "",
+    moderate: !!find(document, "[data-watch][data-moderator=true]"),
     hide: ownReply && !isPrivate,
     publish: ownReply && isPrivate,
   };

@@ -28,12 +28,13 @@ export class Watch {
   #timer = 0;
   #failures = 0;
   #stopped = false;
+  #confirmed = 0;
   #entry;
   #listener;
 
   /**
    * @param {number} entry
-   * @param {number} seq The position that the page shows. It advances with each message.
+   * @param {number} seq The position that the page shows. It advances with each message and each fetch.
    * @param {string} epoch
    * @param {Listener} listener
    */
@@ -49,13 +50,41 @@ export class Watch {
     this.#connect();
   }
 
+  /**
+   * The position of the open socket's last message, or 0. Unlike seq, it is sure to be in the site's
+   * present history, so that a request can wait for it: a restore from a backup closes every socket.
+   */
+  get confirmed() {
+    return this.#confirmed;
+  }
+
+  /**
+   * Notes that the page has reached a position. A resume from an earlier one would
+   * not be told of the loss of an entry that the page has gained since.
+   * @param {number} seq
+   */
+  advance(seq) {
+    this.seq = Math.max(this.seq, seq);
+  }
+
+  /**
+   * Starts over from a page that does not follow on from the messages so far.
+   * @param {number} seq
+   * @param {string} epoch
+   */
+  startFrom(seq, epoch) {
+    this.seq = seq;
+    this.epoch = epoch;
+    this.#restart();
+  }
+
   stop() {
     this.#stopped = true;
     this.#hangUp();
   }
 
   /** Connects afresh, as whoever the browser is now signed in as. */
-  restart() {
+  #restart() {
     this.#hangUp();
     if (!this.#stopped) this.#connect();
   }
@@ -87,7 +116,8 @@ export class Watch {
       return;
     }
     if (message.type === "watching") this.#failures = 0;
-    this.seq = message.seq ?? this.seq;
+    this.#confirmed = message.seq ?? this.#confirmed;
+    this.advance(this.#confirmed);
     this.#listener.message(message);
   }
 
@@ -98,7 +128,7 @@ export class Watch {
   /** Finds out now whether the connection lives, or tries again at once if it is known not to. */
   #check() {
     if (!this.#socket) {
-      this.restart();
+      this.#restart();
     } else if (this.#socket.readyState === WebSocket.OPEN) {
       this.#socket.send(JSON.stringify({ op: "ping" }));
       this.#after(ANSWER_TIMEOUT, () => this.#lost());
@@ -114,6 +144,7 @@ export class Watch {
   /** A dead socket can take minutes to report that it closed, so nothing waits for that. */
   #hangUp() {
     clearTimeout(this.#timer);
+    this.#confirmed = 0;
     if (!this.#socket) return;
     this.#socket.onopen = this.#socket.onmessage = this.#socket.onclose = null;
     this.#socket.close();
