@@ -27,9 +27,8 @@ func (p *Pages) offerAnonymise(w http.ResponseWriter, r *http.Request, refusal e
 	if err != nil {
 		return cmp.Or(refusal, err)
 	}
-	page, status := anonymisePage{User: user}, 0
-	page.Consent, status = p.askConsent(r, "Anonymise this account", refusal)
-	return p.render(w, r, status, "anonymise", "Anonymise an account", page)
+	form, status := p.askConsent(r, "Anonymise this account", refusal)
+	return p.render(w, r, status, "anonymise", "Anonymise an account", anonymisePage{user, form})
 }
 
 // anonymise goes by the id in the form. The name is free once it is erased, so a form sent again could find someone else under it.

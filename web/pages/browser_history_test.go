@@ -1,6 +1,7 @@
 package pages_test
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"testing"
@@ -10,17 +11,24 @@ import (
 
 	"cadre/internal/access"
 	"cadre/internal/testkit"
-	"cadre/internal/testkit/chromium"
 )
 
-func TestTheSliderPlaysAThreadBackInPlace(t *testing.T) {
-	t.Parallel()
+func TestHistoryAndOversightInABrowser(t *testing.T) {
+	inOneBrowser(t, map[string]func(*testing.T, context.Context){
+		"the slider plays a thread back in place":  theSliderPlaysAThreadBackInPlace,
+		"erased text and names leave an open page": erasedTextAndNamesLeaveAnOpenPage,
+		"an auditor filters and opens an event":    anAuditorFiltersAndOpensAnEvent,
+		"an author cannot undo a moderators lock":  anAuthorCannotUndoAModeratorsLock,
+	})
+}
+
+func theSliderPlaysAThreadBackInPlace(t *testing.T, browser context.Context) {
 	site := testkit.Start(t, testkit.Options{})
 	ann := site.User("ann")
 	thread := ann.Post(testkit.General, "A pale ale")
 	ann.Post(thread.ID, "Too pale")
 	rewrite(ann, thread.ID, "A dark ale")
-	b := newTab(t, chromium.Start(t), site, nil).watch(at(thread.ID, ""))
+	b := newTab(t, browser, site, nil).watch(at(thread.ID, ""))
 
 	b.click(".replies a")
 	b.untilShown("[data-play]:not([hidden])", "Play")
@@ -46,9 +54,8 @@ func TestTheSliderPlaysAThreadBackInPlace(t *testing.T) {
 	b.untilFresh(fmt.Sprint("?at=", site.Last()))
 }
 
-func TestErasedTextAndNamesLeaveAnOpenPage(t *testing.T) {
-	t.Parallel()
-	site, browser := testkit.Start(t, testkit.Options{}), chromium.Start(t)
+func erasedTextAndNamesLeaveAnOpenPage(t *testing.T, browser context.Context) {
+	site := testkit.Start(t, testkit.Options{})
 	ann := site.User("annabel")
 	thread := ann.Post(testkit.General, "Ring 555-0100", "title", "Call 555-0100", "permissions", "cadrec--rec--rec--re").ID
 	bob := newTab(t, browser, site, site.User("bob")).watch(at(thread, ""))
@@ -77,12 +84,11 @@ func TestErasedTextAndNamesLeaveAnOpenPage(t *testing.T) {
 	bob.untilFresh("")
 }
 
-func TestAnAuditorFiltersAndOpensAnEvent(t *testing.T) {
-	t.Parallel()
+func anAuditorFiltersAndOpensAnEvent(t *testing.T, browser context.Context) {
 	site := testkit.Start(t, testkit.Options{})
 	ann := site.User("ann")
 	rewrite(ann, ann.Post(testkit.General, "A pale ale").ID, "A dark ale")
-	b := newTab(t, chromium.Start(t), site, member(site, site.Admin(), "aud", access.Auditors)).watch("/")
+	b := newTab(t, browser, site, member(site, site.Admin(), "aud", access.Auditors)).watch("/")
 
 	b.click("#account [href='/audit']")
 	b.untilShown("h1", "Audit log")
@@ -96,9 +102,8 @@ func TestAnAuditorFiltersAndOpensAnEvent(t *testing.T) {
 	b.untilShown("ins", "dark")
 }
 
-func TestAnAuthorCannotUndoAModeratorsLock(t *testing.T) {
-	t.Parallel()
-	site, browser := testkit.Start(t, testkit.Options{}), chromium.Start(t)
+func anAuthorCannotUndoAModeratorsLock(t *testing.T, browser context.Context) {
+	site := testkit.Start(t, testkit.Options{})
 	user := site.User("ann")
 	thread := user.Post(testkit.General, "Anyone?").ID
 	ann := newTab(t, browser, site, user).watch(at(thread, ""))

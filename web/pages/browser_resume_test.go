@@ -1,20 +1,26 @@
 package pages_test
 
 import (
+	"context"
 	"path/filepath"
 	"testing"
 
 	"cadre/internal/app"
 	"cadre/internal/testkit"
-	"cadre/internal/testkit/chromium"
 )
 
-func TestAResumeStartsFromThePageThatWasFetched(t *testing.T) {
-	t.Parallel()
+func TestResumingInABrowser(t *testing.T) {
+	inOneBrowser(t, map[string]func(*testing.T, context.Context){
+		"a resume starts from the page that was fetched": aResumeStartsFromThePageThatWasFetched,
+		"a page follows a restore to a lower position":   aPageFollowsARestoreToALowerPosition,
+	})
+}
+
+func aResumeStartsFromThePageThatWasFetched(t *testing.T, browser context.Context) {
 	site := testkit.Start(t, testkit.Options{})
 	ann := site.User("ann")
 	thread := ann.Post(testkit.General, "First").ID
-	bob := newTab(t, chromium.Start(t), site, site.User("bob")).watch(at(thread, ""))
+	bob := newTab(t, browser, site, site.User("bob")).watch(at(thread, ""))
 
 	// The socket closes, and each new one fails, while fetches go on working.
 	bob.eval(`(() => {
@@ -42,9 +48,8 @@ func TestAResumeStartsFromThePageThatWasFetched(t *testing.T) {
 	bob.untilFresh("")
 }
 
-func TestAPageFollowsARestoreToALowerPosition(t *testing.T) {
-	t.Parallel()
-	site, browser := testkit.Start(t, testkit.Options{}), chromium.Start(t)
+func aPageFollowsARestoreToALowerPosition(t *testing.T, browser context.Context) {
+	site := testkit.Start(t, testkit.Options{})
 	ann := site.User("ann")
 	thread := ann.Post(testkit.General, "First").ID
 	file, quiet := filepath.Join(t.TempDir(), "backup"), func(string, int64, int64) {}

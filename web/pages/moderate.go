@@ -71,17 +71,31 @@ func (p *Pages) take(m measure) handler {
 			return p.moderateAgain(w, r, m, id, err)
 		}
 		page := outcomePage{
-			Heading: m.done, Lead: fmt.Sprintf("That was done to entry %d, and is on the log with your reason as event %d.", id, result.Version),
-			Onward: []crumb{{"See the post", entryPath(id, "/context")}, {"Moderate it further", entryPath(id, "/moderate")}},
+			Heading: fmt.Sprintf("%s: entry %d", m.done, id),
+			Lead:    fmt.Sprintf("Event %d on the log records that, with your name and your reason.", result.Version),
+			Onward:  []crumb{{"See the post", entryPath(id, "/context")}, {"Moderate it further", entryPath(id, "/moderate")}},
 		}
 		if m.holds {
 			page.Details = append(page.Details, "It is now held: its author cannot delete, restore or move it, or change its permissions, until it is released.")
+		}
+		if p.carriedNothing(r, result) {
+			page.Details = append(page.Details, "Nothing under it has changed. Only a change of its own permissions is carried down, and it had these already.")
 		}
 		if result.LeftAlone > 0 {
 			page.Details = append(page.Details, fmt.Sprintf("Left alone under it: %s.", count(result.LeftAlone, "post")))
 		}
 		return p.report(w, r, page)
 	}
+}
+
+// carriedNothing reports whether a recursive change of permissions found the entry as it was to be left.
+func (p *Pages) carriedNothing(r *http.Request, result commands.Result) bool {
+	if !r.PostForm.Has("recursive") {
+		return false
+	}
+	// The write is done, so a log that is out of reach must not turn its report into a refusal.
+	e, err := p.backend.Audit.Log.Get(r.Context(), result.Version)
+	return err == nil && e.Kind == events.EntryDirected && e.Last && e.Data.Permissions == nil && e.Data.Held != nil && *e.Data.Held
 }
 
 func (p *Pages) writeByOverride(r *http.Request, m measure, id events.EntryID) (commands.Result, error) {

@@ -16,6 +16,7 @@ import (
 
 	"cadre/events"
 	"cadre/internal/testkit"
+	"cadre/internal/testkit/chromium"
 )
 
 // tabLifetime ends a test whose browser is stuck.
@@ -30,6 +31,18 @@ type tab struct {
 	mu                   sync.Mutex
 	frames               strings.Builder
 	complaints, expected []string
+}
+
+// inOneBrowser runs scenarios side by side. Starting a browser costs more than most of them do.
+func inOneBrowser(t *testing.T, scenarios map[string]func(*testing.T, context.Context)) {
+	t.Parallel()
+	browser := chromium.Start(t)
+	for name, scenario := range scenarios {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			scenario(t, browser)
+		})
+	}
 }
 
 // newTab starts as the user, or with nil as the anonymous visitor.
