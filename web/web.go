@@ -15,6 +15,7 @@ import (
 	"cadre/internal/fault"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
+	"cadre/projections/search"
 	"cadre/realtime"
 	"cadre/web/api"
 	"cadre/web/internal/backend"
@@ -35,6 +36,7 @@ type Config struct {
 	Accounts  *accounts.Accounts
 	Hub       *realtime.Hub
 	Audit     *audit.Console
+	Search    *search.Index
 	Logger    *slog.Logger
 	// FinishErasures overwrites the text that logged erasures name.
 	FinishErasures func(context.Context) error
@@ -58,7 +60,7 @@ type section interface {
 func New(cfg Config) (http.Handler, error) {
 	b := &backend.Backend{
 		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub,
-		Audit: cfg.Audit, FinishErasures: cfg.FinishErasures, Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
+		Audit: cfg.Audit, Search: cfg.Search, FinishErasures: cfg.FinishErasures, Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
 	}
 	if cfg.RateLimit {
 		b.Limits = backend.NewLimits()

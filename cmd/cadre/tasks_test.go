@@ -29,7 +29,7 @@ func TestAnOperatorsRound(t *testing.T) {
 	}
 	fail(t, `"ok":false`, "verify", "--data", data, "--json", "--head", "3:"+verified.Hash)
 	fail(t, "--head must be", "verify", "--data", data, "--head", "3")
-	fail(t, "no read model", "replay", "search", "--data", data)
+	fail(t, "no read model", "replay", "everything", "--data", data)
 
 	succeed(t, "replay", "entries", "--data", data)
 	succeed(t, "backup", file, "--data", data)

@@ -16,6 +16,7 @@ import (
 	"cadre/internal/broker"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
+	"cadre/projections/search"
 )
 
 // Options says where a site lives.
@@ -45,6 +46,7 @@ type App struct {
 	broker   *broker.Broker
 	accounts *accounts.Accounts
 	audit    *audit.Store
+	search   *search.Index
 	metrics  *prometheus.Registry
 	// failed ends, with the cause, when a part cannot go on.
 	failed context.Context

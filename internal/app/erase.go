@@ -26,7 +26,7 @@ func (a *App) finishErasures(ctx context.Context) error {
 // eraseNow is finishErasures for an admin who is waiting.
 func (a *App) eraseNow(ctx context.Context) error {
 	err := a.finishErasures(ctx)
-	a.awaitAudit(ctx, lastWait)
+	a.awaitModels(ctx, lastWait)
 	return err
 }
 

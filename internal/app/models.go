@@ -15,15 +15,15 @@ import (
 	"cadre/projections"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
+	"cadre/projections/search"
 )
 
-// The read models' names, and the files in the folder projections.
+// The read models' names, and the other files in the folder projections.
 const (
 	entriesModel = "entries"
 	auditModel   = "audit"
+	searchModel  = "search"
 
-	entriesFile  = "entries.db"
-	auditFile    = "audit.db"
 	scratchFile  = "verify.db"
 	snapshotFile = "decisions.snapshot"
 	taskLockFile = "task.lock"
@@ -32,7 +32,9 @@ const (
 const (
 	// auditPause spaces the audit log's writes. In ClickHouse each makes a part on disk.
 	auditPause = 250 * time.Millisecond
-	// lastWait is how long a stop waits for the audit log to take in the last events, which may be erasures.
+	// searchPause gathers a burst of appends into one indexing of their entry.
+	searchPause = 100 * time.Millisecond
+	// lastWait is how long a stop waits for the read models to take in the last events, which may be erasures.
 	lastWait = 5 * time.Second
 )
 
@@ -40,12 +42,17 @@ func (a *App) projectionPath(name string) string {
 	return filepath.Join(a.opts.Data, "projections", name)
 }
 
+var allModels = []string{entriesModel, searchModel, auditModel}
+
+// modelPath is where a model is kept, if that is in SQLite.
+func (a *App) modelPath(name string) string { return a.projectionPath(name + ".db") }
+
 // project opens the read models and starts feeding them.
 func (a *App) project(ctx context.Context) (err error) {
 	if err := a.sweep(); err != nil {
 		return err
 	}
-	if a.Entries, err = entries.Open(ctx, a.projectionPath(entriesFile), markdown.New().HTML); err != nil {
+	if a.Entries, err = entries.Open(ctx, a.modelPath(entriesModel), markdown.New().HTML); err != nil {
 		return err
 	}
 	a.closers = append(a.closers, a.Entries.Close)
@@ -56,9 +63,14 @@ func (a *App) project(ctx context.Context) (err error) {
 		return err
 	}
 
+	if a.search, err = search.Open(ctx, a.modelPath(searchModel)); err != nil {
+		return err
+	}
+	a.closers = append(a.closers, a.search.Close)
+
 	if a.opts.ClickHouse == "" {
-		a.audit, err = audit.OpenSQLite(ctx, a.projectionPath(auditFile))
-	} else if err = sqlite.Remove(a.projectionPath(auditFile)); err == nil { // no erasure would reach it
+		a.audit, err = audit.OpenSQLite(ctx, a.modelPath(auditModel))
+	} else if err = sqlite.Remove(a.modelPath(auditModel)); err == nil { // no erasure would reach it
 		a.audit, err = audit.OpenClickHouse(a.opts.ClickHouse)
 	}
 	if err != nil {
@@ -68,24 +80,26 @@ func (a *App) project(ctx context.Context) (err error) {
 	a.start(func(ctx context.Context) error {
 		return projections.Run(ctx, a.Log, a.metrics, a.opts.Logger,
 			projections.Projection{Name: entriesModel, Model: a.Entries},
+			projections.Projection{Name: searchModel, Model: a.search, Pause: searchPause},
 			projections.Projection{Name: auditModel, Model: a.audit, Pause: auditPause, Optional: true})
 	})
 	a.closers = append(a.closers, func() error {
 		if a.failed.Err() == nil {
-			a.awaitAudit(context.Background(), lastWait)
+			a.awaitModels(context.Background(), lastWait)
 		}
 		return nil
 	})
 	return nil
 }
 
-// awaitAudit gives both read models a chance to catch up. Whatever keeps one from
+// awaitModels gives the read models a chance to catch up. Whatever keeps one from
 // doing so is reported by its projection.
-func (a *App) awaitAudit(ctx context.Context, patience time.Duration) {
+func (a *App) awaitModels(ctx context.Context, patience time.Duration) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	if a.Settle(ctx) == nil {
 		applied, _ := a.Entries.Applied()
+		_, _ = a.search.Await(ctx, applied, patience)
 		_, _ = a.audit.Await(ctx, applied, patience)
 	}
 }
@@ -105,10 +119,10 @@ func (a *App) exclusively(task func() error) (err error) {
 		return errBusy
 	}
 	clean := func() (err error) {
-		for _, name := range []string{sqlite.Staged(entriesFile), sqlite.Staged(auditFile), scratchFile} {
-			err = errors.Join(err, sqlite.Remove(a.projectionPath(name)))
+		for _, name := range allModels {
+			err = errors.Join(err, sqlite.Remove(sqlite.Staged(a.modelPath(name))))
 		}
-		return err
+		return errors.Join(err, sqlite.Remove(a.projectionPath(scratchFile)))
 	}
 	if err = clean(); err == nil {
 		err = task()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"cadre/events"
@@ -12,6 +13,7 @@ import (
 	"cadre/projections"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
+	"cadre/projections/search"
 )
 
 // Progress is told how far a stage of a task has come.
@@ -26,17 +28,17 @@ type Replayed struct {
 }
 
 func (r Replayed) String() string {
-	return fmt.Sprintf("Rebuilt %s from %d events.", strings.Join(r.Models, " and "), r.Seq)
+	return fmt.Sprintf("Rebuilt %s from %d events.", strings.Join(r.Models, ", "), r.Seq)
 }
 
 // Replay builds read models afresh beside the present ones, and then swaps them
 // in, so a serving site answers from the old ones meanwhile. With no name it does all.
 func (a *App) Replay(ctx context.Context, name string, progress Progress) (Replayed, error) {
-	result := Replayed{Models: []string{entriesModel, auditModel}}
-	if name == entriesModel || name == auditModel {
+	result := Replayed{Models: allModels}
+	if slices.Contains(allModels, name) {
 		result.Models = []string{name}
 	} else if name != "" {
-		return result, fmt.Errorf("there is no read model %q; there are %s", name, strings.Join(result.Models, " and "))
+		return result, fmt.Errorf("there is no read model %q; there are %s", name, strings.Join(result.Models, ", "))
 	}
 	err := a.exclusively(func() (err error) {
 		for _, model := range result.Models {
@@ -63,9 +65,11 @@ type stagedModel interface {
 func (a *App) openStaged(ctx context.Context, name string, fresh bool) (stagedModel, error) {
 	switch {
 	case name == entriesModel:
-		return entries.Open(ctx, sqlite.Staged(a.projectionPath(entriesFile)), nil)
+		return entries.Open(ctx, sqlite.Staged(a.modelPath(name)), nil)
+	case name == searchModel:
+		return search.Open(ctx, sqlite.Staged(a.modelPath(name)))
 	case a.opts.ClickHouse == "":
-		return audit.OpenSQLite(ctx, sqlite.Staged(a.projectionPath(auditFile)))
+		return audit.OpenSQLite(ctx, sqlite.Staged(a.modelPath(name)))
 	}
 	return audit.OpenStagedClickHouse(ctx, a.opts.ClickHouse, fresh)
 }
@@ -106,17 +110,17 @@ func (a *App) replace(ctx context.Context, name string) error {
 			return err
 		}
 		return errors.Join(live.Replace(ctx, func() error { return nil }), live.Close())
-	case name == auditModel:
-		return sqlite.Promote(a.projectionPath(auditFile))
 	}
-	return sqlite.Promote(a.projectionPath(entriesFile))
+	return sqlite.Promote(a.modelPath(name))
 }
 
 // replaceLive is the holder's part. The new model first reaches the end of the log, so that reads never go back.
 func (a *App) replaceLive(ctx context.Context, name string) error {
-	replace := a.Entries.Replace
-	if name != entriesModel {
-		replace = a.audit.Replace
+	replace, ok := map[string]func(context.Context, func() error) error{
+		entriesModel: a.Entries.Replace, searchModel: a.search.Replace, auditModel: a.audit.Replace,
+	}[name]
+	if !ok {
+		return fmt.Errorf("%s has no read model %q; it may be an older version", a.broker.Holder, name)
 	}
 	err := replace(ctx, func() error {
 		_, err := a.fillStaged(ctx, name, false, quietly)

@@ -56,7 +56,7 @@ func TestASiteKeepsServingThroughAReplay(t *testing.T) {
 func TestAReplayMendsModelsThatCannotBeOpened(t *testing.T) {
 	t.Parallel()
 	site, _, head := written(t, testkit.Options{})
-	for _, name := range []string{"entries.db", "audit.db", "decisions.snapshot"} {
+	for _, name := range []string{"entries.db", "search.db", "audit.db", "decisions.snapshot"} {
 		testkit.Check(t, os.WriteFile(filepath.Join(site.Data, "projections", name), []byte("not what it should be, at all"), 0o600))
 	}
 	if v := verify(t, site, head); v.OK {

@@ -38,6 +38,9 @@ func (a *App) Publish(ctx context.Context) error {
 		return err
 	}
 	last, _ := a.Entries.Applied()
+	if _, err := a.search.Await(ctx, last, askTimeout); err != nil {
+		return err
+	}
 	for reached := events.Seq(-1); ; {
 		at, err := a.audit.Await(ctx, last, auditPatience)
 		if err == nil && at.Seq >= last {

@@ -37,7 +37,7 @@ func verify(t *testing.T, site testkit.Options, head events.Position) (v app.Ver
 	return v
 }
 
-// verifies checks that the log and both read models are whole and current.
+// verifies checks that the log and the read models are whole, and that they are current.
 func verifies(t *testing.T, site testkit.Options) events.Position {
 	t.Helper()
 	v := verify(t, site, events.Position{})

@@ -14,6 +14,7 @@ import (
 	"cadre/projections"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
+	"cadre/projections/search"
 )
 
 // Verified is the outcome of a check. Seq and Hash are the log's head, or the last good event if the log is damaged.
@@ -47,7 +48,7 @@ func (v Verified) String() string {
 		return out.String()
 	}
 	fmt.Fprintf(&out, "The chain of %d events is whole.\n", v.Seq)
-	for _, name := range []string{entriesModel, auditModel} {
+	for _, name := range allModels {
 		if seq, ok := v.Models[name]; ok {
 			fmt.Fprintf(&out, "The read model %s matches it, as far as it has come: event %d.\n", name, seq)
 		} else {
@@ -81,7 +82,10 @@ func (a *App) Verify(ctx context.Context, head events.Position, progress Progres
 		if err := v.note("the log", v.checkChain(ctx, head)); err != nil || len(v.Problems) > 0 {
 			return err
 		}
-		return errors.Join(v.note("the read model "+entriesModel, v.checkEntries(ctx)), v.note("the read model "+auditModel, v.checkAudit(ctx)))
+		return errors.Join(
+			v.note("the read model "+entriesModel, v.checkFile(ctx, entriesModel, entries.Compare)),
+			v.note("the read model "+searchModel, v.checkFile(ctx, searchModel, search.Compare)),
+			v.note("the read model "+auditModel, v.checkAudit(ctx)))
 	})
 	if err == nil && v.Seq == 0 && len(v.Problems) == 0 {
 		err = errNoSite
@@ -150,15 +154,18 @@ func (v *verification) replay(ctx context.Context, name string, at events.Positi
 	return &events.Damage{Seq: last + 1, Detail: fmt.Sprintf("it is missing from the log, which ends at %d while the model reaches %d", last, at.Seq)}
 }
 
-func (v *verification) checkEntries(ctx context.Context) error {
-	at, err := entries.Compare(ctx, v.projectionPath(entriesFile), v.projectionPath(scratchFile),
+// comparison is a model's check of its own file against a fresh one.
+type comparison func(ctx context.Context, path, scratch string, replay func(func([]*events.Event) error, events.Position) error) (events.Position, error)
+
+func (v *verification) checkFile(ctx context.Context, name string, compare comparison) error {
+	at, err := compare(ctx, v.modelPath(name), v.projectionPath(scratchFile),
 		func(apply func([]*events.Event) error, at events.Position) error {
-			return v.replay(ctx, entriesModel, at, apply)
+			return v.replay(ctx, name, at, apply)
 		})
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err == nil {
-		v.Models[entriesModel] = at.Seq
+		v.Models[name] = at.Seq
 	}
 	return err
 }
@@ -167,7 +174,7 @@ func (v *verification) checkAudit(ctx context.Context) (err error) {
 	var store *audit.Store
 	if v.opts.ClickHouse != "" {
 		store, err = audit.OpenClickHouse(v.opts.ClickHouse)
-	} else if store, err = audit.InspectSQLite(ctx, v.projectionPath(auditFile)); errors.Is(err, fs.ErrNotExist) {
+	} else if store, err = audit.InspectSQLite(ctx, v.modelPath(auditModel)); errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
 	if err != nil {

@@ -106,6 +106,7 @@ func TestVerifyNamesAnAlteredRowInSQLite(t *testing.T) {
 		{"entries", "UPDATE revisions SET permissions = 1 WHERE version = %d"},
 		{"entries", "DELETE FROM places WHERE since = %d"},
 		{"entries", "INSERT INTO memberships VALUES (%d, 2, 3, 1, 1, 0)"},
+		{"search", "UPDATE pieces SET text = 'x' WHERE seq = %d"},
 		{"audit", "UPDATE events SET actor = 1 WHERE seq = %d"},
 	} {
 		db, err := sql.Open("sqlite", filepath.Join(site.Data, "projections", c.model+".db"))

@@ -28,12 +28,9 @@ const (
 
 // DB is an open file. It is safe for concurrent use.
 type DB struct {
-	path, mode string
-	pool       *sql.DB
-	// all starts with the writer.
-	all     []*Tx
-	writer  chan *Tx
-	readers chan *Tx
+	path, mode      string
+	source          *sql.DB
+	writer, readers *pool
 }
 
 func versionOf(schema string) int32 { return int32(crc32.ChecksumIEEE([]byte(schema)) | 1) }
@@ -75,76 +72,47 @@ func Inspect(ctx context.Context, path, schema string) (*DB, error) {
 }
 
 func open(ctx context.Context, path, mode string) (db *DB, version int32, err error) {
-	db = &DB{mode: mode, writer: make(chan *Tx, 1), readers: make(chan *Tx, readers)}
+	db = &DB{mode: mode, writer: newPool(1), readers: newPool(readers)}
 	if db.path, err = filepath.Abs(path); err != nil {
 		return nil, 0, err
 	}
-	if err = db.connect(ctx); err == nil {
-		err = db.all[0].conn.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version)
+	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(db.path), "/"), RawQuery: mode}
+	if db.source, err = sql.Open("sqlite", address.String()); err != nil {
+		return nil, 0, err
 	}
-	if err != nil {
+	// The pools keep the connections, so one that they close must really close.
+	db.source.SetMaxIdleConns(0)
+	if err := db.Read(ctx, func(tx *Tx) error {
+		_, err := tx.Row("PRAGMA user_version", nil, &version)
+		return err
+	}); err != nil {
 		return nil, 0, errors.Join(err, db.disconnect())
 	}
 	return db, version, nil
 }
 
-func (db *DB) connect(ctx context.Context) (err error) {
-	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(db.path), "/"), RawQuery: db.mode}
-	if db.pool, err = sql.Open("sqlite", address.String()); err != nil {
-		return err
-	}
-	for range 1 + readers {
-		conn, err := db.pool.Conn(ctx)
-		if err != nil {
-			return err
-		}
-		db.all = append(db.all, &Tx{conn: conn, prepared: map[string]*sql.Stmt{}})
-	}
-	db.writer <- db.all[0]
-	for _, tx := range db.all[1:] {
-		db.readers <- tx
-	}
-	return nil
+// disconnect closes a database on which no transaction is open.
+func (db *DB) disconnect() error {
+	return errors.Join(db.readers.empty(), db.writer.empty(), db.source.Close())
 }
 
-func (db *DB) disconnect() (err error) {
-	for _, tx := range db.all {
-		for _, statement := range tx.prepared {
-			err = errors.Join(err, statement.Close())
-		}
-		err = errors.Join(err, tx.conn.Close())
-	}
-	if db.all = nil; db.pool != nil {
-		err = errors.Join(err, db.pool.Close())
-	}
-	return err
-}
-
-// Read runs fn on one consistent snapshot. fn must not start another Read.
+// Read runs fn on one consistent snapshot. fn must not start another Read of the same file.
 func (db *DB) Read(ctx context.Context, fn func(*Tx) error) error {
-	return transact(ctx, db.readers, "BEGIN", fn)
+	return db.transact(ctx, db.readers, "BEGIN", fn)
 }
 
 // Write runs fn, and commits all that it did or none.
 func (db *DB) Write(ctx context.Context, fn func(*Tx) error) error {
-	return transact(ctx, db.writer, "BEGIN IMMEDIATE", fn)
+	return db.transact(ctx, db.writer, "BEGIN IMMEDIATE", fn)
 }
 
 // Close waits for open transactions, scrubs the file if that was asked for, and closes it.
-func (db *DB) Close() (err error) {
-	if db.all == nil {
-		return nil
-	}
-	<-db.writer
-	db.awaitReaders()
+func (db *DB) Close() error {
+	err := errors.Join(db.writer.stop(context.Background()), db.readers.stop(context.Background()))
+	defer db.writer.resume()
+	defer db.readers.resume()
 	if db.mode == writable {
-		err = scrub(db.all[0].conn)
+		err = errors.Join(err, scrub(db.source))
 	}
 	return errors.Join(err, db.disconnect())
-}
-
-func (db *DB) awaitReaders() {
-	for range readers {
-		<-db.readers
-	}
 }

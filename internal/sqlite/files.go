@@ -33,27 +33,24 @@ func Promote(path string) error {
 	return os.Rename(Staged(path), path)
 }
 
-// ErrLost says that a database was closed for a swap, and could not be opened again.
-var ErrLost = errors.New("the read model could not be opened again")
+// ErrLost says that a database was closed for a swap that then failed.
+var ErrLost = errors.New("the read model could not be swapped")
 
 // Replace promotes the staged file under an open database. Writes wait while
 // prepare runs, which must leave the staged file closed. Reads wait only for the swap.
 func (db *DB) Replace(ctx context.Context, prepare func() error) error {
-	select {
-	case writer := <-db.writer:
-		if err := prepare(); err != nil {
-			db.writer <- writer
-			return err
-		}
-	case <-ctx.Done():
-		return ctx.Err()
+	if err := db.writer.stop(ctx); err != nil {
+		return err
 	}
-	db.awaitReaders()
-	err := errors.Join(db.disconnect(), Promote(db.path))
-	if err == nil {
-		err = db.connect(context.WithoutCancel(ctx))
+	defer db.writer.resume()
+	if err := prepare(); err != nil {
+		return err
 	}
-	if err != nil {
+	if err := db.readers.stop(ctx); err != nil {
+		return err
+	}
+	defer db.readers.resume()
+	if err := errors.Join(db.readers.empty(), db.writer.empty(), Promote(db.path)); err != nil {
 		return fmt.Errorf("%w: %w", ErrLost, errors.Join(err, db.disconnect()))
 	}
 	return nil
@@ -67,11 +64,11 @@ func (tx *Tx) Scrub() error {
 	return err
 }
 
-func scrub(conn *sql.Conn) error {
+func scrub(source *sql.DB) error {
 	var asked bool
-	err := conn.QueryRowContext(context.Background(), "PRAGMA application_id").Scan(&asked)
+	err := source.QueryRowContext(context.Background(), "PRAGMA application_id").Scan(&asked)
 	if err == nil && asked {
-		_, err = conn.ExecContext(context.Background(), "VACUUM; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA application_id = 0")
+		_, err = source.ExecContext(context.Background(), "VACUUM; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA application_id = 0")
 	}
 	return err
 }

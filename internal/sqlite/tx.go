@@ -78,8 +78,8 @@ func (tx *Tx) Each(query string, args, dest []any, next func() bool) error {
 	return rows.Err()
 }
 
-// Rows gives all columns of each row of a query that is run too seldom to keep prepared.
-func (tx *Tx) Rows(query string) iter.Seq2[[]any, error] {
+// rows gives all columns of each row of a query that is run too seldom to keep prepared.
+func (tx *Tx) rows(query string) iter.Seq2[[]any, error] {
 	return func(yield func([]any, error) bool) {
 		rows, err := tx.conn.QueryContext(tx.ctx, query)
 		if err != nil {
@@ -103,8 +103,8 @@ func (tx *Tx) Rows(query string) iter.Seq2[[]any, error] {
 	}
 }
 
-// Check looks for damage to the file itself, such as an index that disagrees with its table.
-func (tx *Tx) Check() error {
+// check looks for damage to the file itself, such as an index that disagrees with its table.
+func (tx *Tx) check() error {
 	var verdict string
 	if _, err := tx.Row("PRAGMA integrity_check(1)", nil, &verdict); err != nil || verdict == "ok" {
 		return err
@@ -121,19 +121,21 @@ func IsCorrupt(err error) bool {
 	return errors.Is(err, errCorrupt) || ok && (failure.Code()&primary == corrupt || failure.Code()&primary == notADatabase)
 }
 
-func transact(ctx context.Context, idle chan *Tx, begin string, fn func(*Tx) error) error {
-	var tx *Tx
-	select {
-	case tx = <-idle:
-	case <-ctx.Done():
-		return ctx.Err()
+func (db *DB) transact(ctx context.Context, from *pool, begin string, fn func(*Tx) error) error {
+	if err := from.turns.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer from.turns.Release(1)
+	tx, err := from.borrow(ctx, db.source)
+	if err != nil {
+		return err
 	}
 	committed := false
 	defer func() {
 		if tx.ctx = context.Background(); !committed {
 			_ = tx.Exec("ROLLBACK") // it fails if SQLite has rolled back by itself
 		}
-		idle <- tx
+		from.giveBack(tx)
 	}()
 
 	tx.ctx = ctx
@@ -143,7 +145,7 @@ func transact(ctx context.Context, idle chan *Tx, begin string, fn func(*Tx) err
 	if err := fn(tx); err != nil {
 		return err
 	}
-	err := tx.Exec("COMMIT")
+	err = tx.Exec("COMMIT")
 	committed = err == nil
 	return err
 }

@@ -51,6 +51,7 @@ func New(b *backend.Backend) *API {
 	a.routeWrites()
 	a.routeHistory()
 	a.routeAudit()
+	a.routeSearch()
 	a.mux.HandleFunc("GET "+prefix+"/live", a.live)
 	a.mux.HandleFunc("/", a.noRoute)
 	return a

@@ -15,6 +15,7 @@ import (
 	"cadre/internal/fault"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
+	"cadre/projections/search"
 	"cadre/realtime"
 )
 
@@ -28,6 +29,7 @@ type Backend struct {
 	Accounts  *accounts.Accounts
 	Hub       *realtime.Hub
 	Audit     *audit.Console
+	Search    *search.Index
 	Logger    *slog.Logger
 	// FinishErasures overwrites the text that logged erasures name.
 	FinishErasures func(context.Context) error
