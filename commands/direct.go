@@ -27,6 +27,11 @@ type Direct struct {
 
 func (c Direct) decide(s situation) ([]*events.Event, error) {
 	entry, err := s.entry(c.Entry, access.Direct, "direct")
+	// Holding what its author has deleted is the only way to keep them from restoring it.
+	onlyHolds := c.Held != nil && c == Direct{Entry: c.Entry, Held: c.Held, Recursive: c.Recursive}
+	if onlyHolds && s.actor.Override && entry.Deleted() && s.rights(entry).Has(access.Direct) {
+		err = nil
+	}
 	if err != nil {
 		return nil, err
 	}

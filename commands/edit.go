@@ -35,9 +35,9 @@ func (c Edit) decide(s situation) ([]*events.Event, error) {
 	case c.Base < 0 || c.Base > s.site.Seq:
 		return nil, fault.New(fault.Invalid, "base %d is not a version of this site", c.Base)
 	case c.Base == 0 || c.Base >= entry.BodyVersion:
-	case !s.rights(entry).Has(access.Read):
-		// Whether a merge succeeds would tell them about the text.
-		return nil, errOverlap
+	case !s.site.Guard(entry).Opens(s.site.Viewer(s.actor.User)):
+		// Whether a merge succeeds would tell them about the text, and an override has logged no reading.
+		return nil, fault.New(fault.Conflict, "the body has changed since that version, and is merged only for those whom its permissions let read it")
 	case c.merged == nil || c.merged.into != entry.BodyVersion:
 		return nil, c.needMerge(s, entry, body)
 	default:

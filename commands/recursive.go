@@ -54,18 +54,33 @@ func (s situation) sweep(job state.Job, root state.Entry) (rest []*events.Event,
 			guard.ParentAuthor = job.Before.Author
 		}
 		data, due, withheld := carry(job, root, entry)
+		kind := job.Kind
+		if data.Held = s.carryHold(job, root, entry); data.Held != nil && !due {
+			kind, due = events.EntryDirected, true
+		}
 		switch {
 		case due && guard.Rights(s.actor).Has(access.Direct) && (s.actor.Override || !entry.Held):
-			e := s.event(job.Kind, id)
-			if e.Data = data; s.actor.Override {
-				e.Data.Held = new(root.Held)
-			}
+			e := s.event(kind, id)
+			e.Data = data
 			rest = append(rest, e)
 		case (due || withheld) && guard.Lists(s.actor):
 			leftAlone++
 		}
 	}
 	return rest, leftAlone
+}
+
+// carryHold gives a descendant's new hold, or nil for no change. An override holds
+// all that it reaches, changed or not, or their authors could undo its purpose.
+func (s situation) carryHold(job state.Job, root, entry state.Entry) *bool {
+	switch {
+	case !s.actor.Override:
+	case root.Held && !entry.Held && (job.Kind != events.EntryRestored || entry.DeletedBy == job.Before.DeletedBy):
+		return new(true)
+	case !root.Held && entry.Held && !entry.Singled:
+		return new(false)
+	}
+	return nil
 }
 
 // carry says whether a job has something to do to a descendant, and whether it
@@ -88,7 +103,6 @@ func carry(job state.Job, root, entry state.Entry) (data events.Data, due, withh
 	if access.SameAudience(before.Guard(0), entry.Guard(0)) {
 		permissions, group = widened, regrouped
 	}
-	due = entry.Held && before.Held && !root.Held
 	if permissions != entry.Permissions {
 		data.Permissions, due = &permissions, true
 	}

@@ -34,7 +34,7 @@ type scene struct {
 func start(t *testing.T) *scene {
 	t.Helper()
 	t.Parallel()
-	s := &scene{Site: testkit.Start(t, testkit.Options{}), t: t}
+	s := &scene{Site: testkit.Start(t, testkit.Options{Heartbeat: time.Hour}), t: t}
 	s.ann, s.bob, s.cy = s.User("ann"), s.User("bob"), s.User("cy")
 	s.thread = s.ann.Post(testkit.General, "thread").ID
 	return s

@@ -14,6 +14,7 @@ func TestAnOperatorsRound(t *testing.T) {
 	data, copied, file := t.TempDir(), filepath.Join(t.TempDir(), "copy"), filepath.Join(t.TempDir(), "site.cadre")
 	fail(t, "there is no site", "verify", "--data", copied)
 	fail(t, "no events", "backup", file, "--data", t.TempDir())
+	fail(t, "no events", "replay", "--data", t.TempDir())
 	s := serve(t, data)
 	post := s.Register("ann").Post(testkit.General, "hello")
 

@@ -5,9 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"cadre/events"
 )
 
 // Record is one key of one bucket, as a backup holds it.
@@ -39,6 +43,13 @@ func (a *Accounts) Dump(ctx context.Context, visit func(Record) error) error {
 		}
 	}
 	return nil
+}
+
+// Stray reports whether a record is a password hash under none of the logins, or a session of none of the users.
+func (r Record) Stray(logins map[string]bool, users map[events.UserID]bool) bool {
+	prefix, _, _ := strings.Cut(r.Key, ".")
+	user, _ := strconv.ParseInt(prefix, 10, 64)
+	return r.Bucket == passwordBucket && !logins[r.Key] || r.Bucket == sessionBucket && !users[events.UserID(user)]
 }
 
 // Load stores a record from Dump. A session keeps its time of expiry.

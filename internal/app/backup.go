@@ -1,7 +1,6 @@
 package app
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,10 +9,14 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/nats-io/nats.go/jetstream"
+
 	"cadre/commands"
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/backup"
+	"cadre/projections"
+	"cadre/projections/audit"
 )
 
 // Copied says what a backup holds, or what a restore brought back.
@@ -29,8 +32,8 @@ func (c Copied) String() string {
 
 // Backup writes the site to a file, which appears only when it is whole.
 func (a *App) Backup(ctx context.Context, path string, progress Progress) (Copied, error) {
-	if last, err := a.Log.Last(ctx); err != nil || last == 0 {
-		return Copied{}, cmp.Or(err, errNoSite)
+	if err := a.checkSite(ctx); err != nil {
+		return Copied{}, err
 	}
 	// Text that is erased on the log must not go into a new backup.
 	if err := a.finishErasures(ctx); err != nil {
@@ -63,10 +66,31 @@ func Restore(ctx context.Context, opts Options, path string, progress Progress) 
 	}
 
 	// The site is whole by now, and a start would build what is missing.
-	if _, err := a.Replay(ctx, "", progress); err != nil {
-		opts.Logger.Warn(`the site is restored, but not all of its read models; run "cadre replay"`, "error", err)
+	if err := a.rebuild(ctx, progress); err != nil {
+		opts.Logger.Warn(`the site is restored, but not all of its read models; "cadre replay" rebuilds them`, "error", err)
 	}
 	return Copied{path, file.Head.Seq, file.Head.Hash}, a.Close()
+}
+
+// rebuild builds a restored site's read models. It leaves alone a ClickHouse that has events
+// which the backup lacks: that may be a live site's, or the only record of what was lost.
+func (a *App) rebuild(ctx context.Context, progress Progress) error {
+	for _, model := range allModels {
+		if model == auditModel && a.opts.ClickHouse != "" {
+			present, err := audit.OpenClickHouse(a.opts.ClickHouse)
+			if err != nil {
+				return err
+			}
+			_, err = projections.Check(ctx, a.Log, present)
+			if err = errors.Join(err, present.Close()); err != nil {
+				return fmt.Errorf("ClickHouse is left as it was: %w", err)
+			}
+		}
+		if _, err := a.Replay(ctx, model, progress); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (a *App) load(ctx context.Context, file *backup.File, progress Progress) error {
@@ -75,6 +99,10 @@ func (a *App) load(ctx context.Context, file *backup.File, progress Progress) er
 	err := file.Events(progress, func(dump io.Reader) error {
 		return events.Load(ctx, js, replicas, dump, func(log *events.Log) (err error) {
 			a.Log, touched = log, true
+			// A restore that was killed may have left some behind.
+			if err := removeRest(ctx, js); err != nil {
+				return err
+			}
 			if a.accounts, err = accounts.Open(ctx, js, replicas); err != nil {
 				return err
 			}
@@ -87,10 +115,13 @@ func (a *App) load(ctx context.Context, file *backup.File, progress Progress) er
 	if errors.Is(err, events.ErrNotEmpty) {
 		return fmt.Errorf("%w; restore into an empty data folder, or onto a NATS server with no site", err)
 	} else if err != nil && touched {
-		ctx := context.WithoutCancel(ctx)
-		return errors.Join(err, accounts.Remove(ctx, js), backup.RemoveUploads(ctx, js))
+		return errors.Join(err, removeRest(context.WithoutCancel(ctx), js))
 	}
 	return err
+}
+
+func removeRest(ctx context.Context, js jetstream.JetStream) error {
+	return errors.Join(accounts.Remove(ctx, js), backup.RemoveUploads(ctx, js))
 }
 
 func (a *App) beginEpoch(ctx context.Context) error {

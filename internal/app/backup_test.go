@@ -39,8 +39,10 @@ func TestARestoredSiteHasItsPeopleAndUploadsAndResetsOldClients(t *testing.T) {
 	late := ann.List(thread, "thread")
 	s.Stop()
 
-	// ClickHouse is ahead of the backup, and must be brought back with it.
+	// ClickHouse is ahead of the backup. It is brought back only when the operator says so.
 	restored := restore(t, file, testkit.Options{ClickHouse: engine.DSN()})
+	restored.Admin().Do("GET /audit", nil).Want(503, "cadre replay audit")
+	replay(t, restored.Options, "audit")
 	ann = ann.At(t, restored.URL)
 	ann.SignIn("ann").Post(thread, "new")
 	for _, request := range []JSON{{"after": early.Seq}, {"after": late.Seq, "epoch": late.Epoch}} {
@@ -68,6 +70,26 @@ func TestARestoredSiteHasItsPeopleAndUploadsAndResetsOldClients(t *testing.T) {
 	if verifies(t, restored.Options) != head {
 		t.Error("the refused restore changed the site")
 	}
+}
+
+func TestSomeoneWhoRegistersDuringABackupCannotSignInAsTheirIDsNextHolder(t *testing.T) {
+	t.Parallel()
+	s := testkit.Start(t, testkit.Options{})
+	var late *testkit.Client
+	file := filepath.Join(t.TempDir(), "file")
+	task(t, s.Options, func(a *app.App) error {
+		_, err := a.Backup(t.Context(), file, func(string, int64, int64) {
+			if late == nil {
+				late = s.User("late")
+			}
+		})
+		return err
+	})
+	restored := restore(t, file, testkit.Options{})
+	if next := restored.User("next"); next.ID != late.ID {
+		t.Fatalf("the id %d was not given out again", late.ID)
+	}
+	late.At(t, restored.URL).Do("GET /entries/1", nil).Want(401)
 }
 
 // repack gives a backup with one of its files changed, and right checksums.

@@ -10,6 +10,7 @@ import (
 
 	"cadre/commands"
 	"cadre/events"
+	"cadre/internal/app"
 	"cadre/internal/testkit"
 	"cadre/internal/testkit/clickhouse"
 )
@@ -59,7 +60,7 @@ func TestErasedTextIsNowhere(t *testing.T) {
 			admin := s.Admin()
 			before := verifies(t, s.Options)
 			admin.On(id, "POST /erase", JSON{"reason": "unlawful"}).Want(200, `"title":"","subtitle":"","body":""`)
-			admin.Do("POST /users/Dr%20"+secret+"/anonymise", JSON{"reason": "asked"}).Want(200)
+			admin.Do("POST /users/2/anonymise", JSON{"reason": "asked"}).Want(200)
 
 			trail := admin.Do(fmt.Sprint("GET /audit?format=jsonl&entry=", id), nil).Want(200, `"reason":"unlawful"`, `"erased":true`).Body
 			if strings.Count(trail, `"actor":2,`) != 62 || strings.Contains(trail, secret) {
@@ -87,6 +88,24 @@ func TestErasedTextIsNowhere(t *testing.T) {
 			checkDisk(t, s.Data)
 		})
 	}
+}
+
+func TestErasuresBesideAVerifyRaiseNoAlarm(t *testing.T) {
+	t.Parallel()
+	s := testkit.Start(t, testkit.Options{})
+	admin := s.Admin()
+	id := admin.Post(testkit.General, secret).ID
+	task(t, s.Options, func(a *app.App) error {
+		v, err := a.Verify(t.Context(), events.Position{}, func(stage string, _, _ int64) {
+			if stage == "audit" { // the events are read, and their rows not yet
+				admin.On(id, "POST /erase", JSON{"reason": "x"}).Want(200)
+			}
+		})
+		if !v.OK {
+			t.Errorf("verify says: %s", v)
+		}
+		return err
+	})
 }
 
 func TestAnInterruptedErasureIsFinishedAtTheNextStart(t *testing.T) {
@@ -121,7 +140,7 @@ func TestAModelThatIsBehindAnErasureStillVerifies(t *testing.T) {
 
 	admin := testkit.Start(t, testkit.Options{NATS: nats.URL}).Admin()
 	admin.On(id, "POST /erase", JSON{"reason": "x"}).Want(200)
-	admin.Do("POST /users/Dr%20"+secret+"/anonymise", JSON{"reason": "x"}).Want(200)
+	admin.Do("POST /users/2/anonymise", JSON{"reason": "x"}).Want(200)
 	if v := verify(t, idle.Options, events.Position{}); !v.OK || v.Models["entries"] == v.Seq {
 		t.Errorf("verify says: %s", v)
 	}

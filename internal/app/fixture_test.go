@@ -161,6 +161,6 @@ func useEverything(t *testing.T, s *testkit.Site) events.EntryID {
 	admin.On(reply, "PATCH", JSON{"parent": testkit.General, "author": ann.ID, "title": "Moved"}, "Cadre-Override", "To write").Want(200)
 	admin.On(template, "GET", nil, "Cadre-Override", "To read").Want(200)
 	ann.Member("DELETE", club, bob).Want(204)
-	admin.Do("POST /users/bob/anonymise", JSON{"reason": "He asked"}).Want(200)
+	admin.Do(fmt.Sprintf("POST /users/%d/anonymise", bob.ID), JSON{"reason": "He asked"}).Want(200)
 	return ann.Post(testkit.General, "To be erased", "title", "Last").ID
 }

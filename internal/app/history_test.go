@@ -88,5 +88,5 @@ func (s *simulation) tamper() {
 		}
 		admin.On(id, "POST /erase", request).Want(http.StatusOK)
 	}
-	admin.Do("POST /users/cy/anonymise", JSON{"reason": "a reason"}).Want(http.StatusOK)
+	admin.Do(fmt.Sprintf("POST /users/%d/anonymise", s.users[3].ID), JSON{"reason": "a reason"}).Want(http.StatusOK)
 }

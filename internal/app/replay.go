@@ -40,6 +40,10 @@ func (a *App) Replay(ctx context.Context, name string, progress Progress) (Repla
 	} else if name != "" {
 		return result, fmt.Errorf("there is no read model %q; there are %s", name, strings.Join(result.Models, ", "))
 	}
+	// An empty log is a wrong flag, and the models may be all that is left of a site.
+	if err := a.checkSite(ctx); err != nil {
+		return result, err
+	}
 	err := a.exclusively(func() (err error) {
 		for _, model := range result.Models {
 			if result.Seq, err = a.fillStaged(ctx, model, true, progress); err == nil {
@@ -63,6 +67,9 @@ type stagedModel interface {
 }
 
 func (a *App) openStaged(ctx context.Context, name string, fresh bool) (stagedModel, error) {
+	if _, err := os.Stat(sqlite.Staged(a.modelPath(name))); err != nil && !fresh && (name != auditModel || a.opts.ClickHouse == "") {
+		return nil, err
+	}
 	switch {
 	case name == entriesModel:
 		return entries.Open(ctx, sqlite.Staged(a.modelPath(name)), nil)
@@ -103,7 +110,8 @@ func (a *App) replace(ctx context.Context, name string) error {
 		if _, err := a.fillStaged(ctx, name, false, quietly); err != nil {
 			return err
 		}
-		return a.askHolder(ctx, askReplace+name)
+		// Leaving now would remove the file from under the holder.
+		return a.askHolder(context.WithoutCancel(ctx), askReplace+name)
 	case inClickHouse:
 		live, err := audit.OpenClickHouse(a.opts.ClickHouse)
 		if err != nil {
@@ -122,12 +130,8 @@ func (a *App) replaceLive(ctx context.Context, name string) error {
 	if !ok {
 		return fmt.Errorf("%s has no read model %q; it may be an older version", a.broker.Holder, name)
 	}
-	err := replace(ctx, func() error {
+	return replace(ctx, func() error {
 		_, err := a.fillStaged(ctx, name, false, quietly)
 		return err
 	})
-	if errors.Is(err, sqlite.ErrLost) {
-		a.fail(err)
-	}
-	return err
 }

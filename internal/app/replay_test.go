@@ -73,7 +73,9 @@ func TestAnEmptyClickHouseIsFilled(t *testing.T) {
 	s := testkit.Start(t, site)
 	testkit.AwaitAudit(t, site.ClickHouse, head.Seq)
 
-	testkit.Check(t, testkit.ClickHouse(t, site.ClickHouse).Exec(t.Context(), "DROP TABLE cadre.events"))
-	s.User("bob")
-	testkit.AwaitAudit(t, site.ClickHouse, s.Last())
+	for _, loss := range []string{"DROP", "TRUNCATE"} {
+		testkit.Check(t, testkit.ClickHouse(t, site.ClickHouse).Exec(t.Context(), loss+" TABLE cadre.events"))
+		s.User(loss)
+		testkit.AwaitAudit(t, site.ClickHouse, s.Last())
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/projections/audit"
 )
 
 const (
@@ -41,15 +42,23 @@ func (a *App) Publish(ctx context.Context) error {
 	if _, err := a.search.Await(ctx, last, askTimeout); err != nil {
 		return err
 	}
-	for reached := events.Seq(-1); ; {
-		at, err := a.audit.Await(ctx, last, auditPatience)
-		if err == nil && at.Seq >= last {
-			return nil
-		} else if err != nil || at.Seq == reached {
-			return errors.Join(errors.New("the audit log is behind; a server will bring it up to date"), err)
-		}
-		reached = at.Seq
+	if at, err := awaitProgress(ctx, a.audit, last); err != nil || at.Seq < last {
+		return errors.Join(errors.New("the audit log is behind; a server will bring it up to date"), err)
 	}
+	return nil
+}
+
+// awaitProgress waits until the audit log holds an event, or has stopped getting nearer.
+func awaitProgress(ctx context.Context, store *audit.Store, seq events.Seq) (events.Position, error) {
+	before, err := store.Await(ctx, 0, 0)
+	for err == nil && before.Seq < seq {
+		var at events.Position
+		if at, err = store.Await(ctx, seq, auditPatience); at == before {
+			break
+		}
+		before = at
+	}
+	return before, err
 }
 
 // ready says why the site should get no traffic, or gives nil.

@@ -5,14 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
+	"os"
 	"strings"
 
 	"cadre/events"
 	"cadre/internal/sqlite"
 	"cadre/internal/state"
-	"cadre/projections"
-	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
 )
@@ -66,6 +64,10 @@ type verification struct {
 	progress Progress
 	// erased holds the erasure of each erased field.
 	erased map[erasedField]events.Seq
+	// noted is how far the log has been read for erasures.
+	noted events.Position
+	// snapshotDiffers says how the snapshot differs from the log, if it does.
+	snapshotDiffers error
 }
 
 type erasedField struct {
@@ -83,6 +85,7 @@ func (a *App) Verify(ctx context.Context, head events.Position, progress Progres
 			return err
 		}
 		return errors.Join(
+			v.note("the snapshot", v.snapshotDiffers),
 			v.note("the read model "+entriesModel, v.checkFile(ctx, entriesModel, entries.Compare)),
 			v.note("the read model "+searchModel, v.checkFile(ctx, searchModel, search.Compare)),
 			v.note("the read model "+auditModel, v.checkAudit(ctx)))
@@ -96,6 +99,13 @@ func (a *App) Verify(ctx context.Context, head events.Position, progress Progres
 
 var errNoSite = errors.New("the log has no events; check --data and --nats")
 
+func (a *App) checkSite(ctx context.Context) error {
+	if last, err := a.Log.Last(ctx); err != nil || last == 0 {
+		return cmp.Or(err, errNoSite)
+	}
+	return nil
+}
+
 // note turns damage into a problem, and gives back any other error.
 func (v *verification) note(in string, err error) error {
 	if damage, ok := errors.AsType[*events.Damage](err); ok {
@@ -108,7 +118,30 @@ func (v *verification) note(in string, err error) error {
 	return nil
 }
 
+func (v *verification) noteErasures(e *events.Event) error {
+	for _, target := range e.Data.Erased {
+		for _, field := range target.Fields {
+			key := erasedField{target.Seq, field}
+			v.erased[key] = cmp.Or(v.erased[key], e.Seq)
+		}
+	}
+	v.noted = e.Position()
+	return nil
+}
+
+// loadSnapshot gives no position for a snapshot that a start would not use either.
+func (v *verification) loadSnapshot() (*state.Site, events.Position) {
+	file, err := os.Open(v.projectionPath(snapshotFile))
+	if err != nil {
+		return nil, events.Position{}
+	}
+	defer func() { _ = file.Close() }()
+	site, at, _ := state.Load(file)
+	return site, at
+}
+
 func (v *verification) checkChain(ctx context.Context, head events.Position) error {
+	snapshot, snapshotAt := v.loadSnapshot()
 	last, err := v.Log.Last(ctx)
 	if err != nil {
 		return err
@@ -121,15 +154,15 @@ func (v *verification) checkChain(ctx context.Context, head events.Position) err
 		if err := site.Apply(e); err != nil {
 			return &events.Damage{Seq: e.Seq, Detail: err.Error()}
 		}
-		for _, target := range e.Data.Erased {
-			for _, field := range target.Fields {
-				key := erasedField{target.Seq, field}
-				v.erased[key] = cmp.Or(v.erased[key], e.Seq)
+		if e.Position() == snapshotAt {
+			if part := snapshot.Differs(site); part != "" {
+				v.snapshotDiffers = &events.Damage{Detail: fmt.Sprintf(`its %s differ from the log's; stop the server and run "cadre replay"`, part)}
 			}
+			snapshot = nil
 		}
 		v.Seq, v.Hash = e.Seq, e.Hash
 		v.progress("chain", int64(e.Seq), int64(last))
-		return nil
+		return v.noteErasures(e)
 	}); err != nil {
 		return err
 	}
@@ -137,64 +170,4 @@ func (v *verification) checkChain(ctx context.Context, head events.Position) err
 		return &events.Damage{Seq: last + 1, Detail: fmt.Sprintf("it is missing: the log ends at %d, and the noted head is %d", last, head.Seq)}
 	}
 	return nil
-}
-
-// replay feeds the log, up to a model's position, to a comparison.
-func (v *verification) replay(ctx context.Context, name string, at events.Position, compare func([]*events.Event) error) error {
-	last, err := v.Log.Last(ctx)
-	if err != nil {
-		return err
-	}
-	if err := projections.Fill(ctx, v.Log, events.Position{}, min(at.Seq, last), func(batch []*events.Event) error {
-		v.progress(name, int64(batch[0].Seq), int64(at.Seq))
-		return compare(batch)
-	}); err != nil || at.Seq <= last {
-		return err
-	}
-	return &events.Damage{Seq: last + 1, Detail: fmt.Sprintf("it is missing from the log, which ends at %d while the model reaches %d", last, at.Seq)}
-}
-
-// comparison is a model's check of its own file against a fresh one.
-type comparison func(ctx context.Context, path, scratch string, replay func(func([]*events.Event) error, events.Position) error) (events.Position, error)
-
-func (v *verification) checkFile(ctx context.Context, name string, compare comparison) error {
-	at, err := compare(ctx, v.modelPath(name), v.projectionPath(scratchFile),
-		func(apply func([]*events.Event) error, at events.Position) error {
-			return v.replay(ctx, name, at, apply)
-		})
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err == nil {
-		v.Models[name] = at.Seq
-	}
-	return err
-}
-
-func (v *verification) checkAudit(ctx context.Context) (err error) {
-	var store *audit.Store
-	if v.opts.ClickHouse != "" {
-		store, err = audit.OpenClickHouse(v.opts.ClickHouse)
-	} else if store, err = audit.InspectSQLite(ctx, v.modelPath(auditModel)); errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, store.Close()) }()
-
-	// A running server gets the time to add the latest rows, so that they are checked too.
-	patience := auditPatience
-	if v.broker.OwnsFolder() {
-		patience = 0
-	}
-	at, err := store.Await(ctx, v.Seq, patience)
-	if err != nil {
-		return err
-	}
-	erasedBy := func(seq events.Seq, field events.Field) events.Seq { return v.erased[erasedField{seq, field}] }
-	err = v.replay(ctx, auditModel, at, func(batch []*events.Event) error { return store.Compare(ctx, batch, at.Seq, erasedBy) })
-	if err == nil {
-		v.Models[auditModel] = at.Seq
-	}
-	return err
 }

@@ -13,7 +13,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cadre/events"
+	"cadre/internal/access"
 	"cadre/internal/broker"
+	"cadre/internal/state"
 	"cadre/internal/testkit"
 	"cadre/internal/testkit/clickhouse"
 )
@@ -117,6 +119,28 @@ func TestVerifyNamesAnAlteredRowInSQLite(t *testing.T) {
 		replay(t, site, c.model)
 	}
 	verifies(t, site)
+}
+
+func TestVerifyIsNotEvadedThroughTheSnapshotOrTheSchemaVersion(t *testing.T) {
+	t.Parallel()
+	site, _, head := written(t, testkit.Options{})
+	path := filepath.Join(site.Data, "projections", "decisions.snapshot")
+	saved, err := os.ReadFile(path)
+	testkit.Check(t, err)
+	snapshot, at, err := state.Load(bytes.NewReader(saved))
+	testkit.Check(t, err)
+	snapshot.Users[2].Groups = []events.GroupID{access.Admins}
+	var forged bytes.Buffer
+	testkit.Check(t, errors.Join(snapshot.Save(&forged, at.Hash), os.WriteFile(path, forged.Bytes(), 0o600)))
+	failsAt(t, site, head, 0, "snapshot", "users differ")
+	replay(t, site, "")
+
+	testkit.Start(t, site)
+	db, err := sql.Open("sqlite", filepath.Join(site.Data, "projections", "entries.db"))
+	testkit.Check(t, err)
+	_, err = db.ExecContext(t.Context(), "PRAGMA user_version = 7")
+	testkit.Check(t, errors.Join(err, db.Close()))
+	failsAt(t, site, head, 0, "entries", "schema")
 }
 
 func TestVerifyNamesAnAlteredRowInClickHouse(t *testing.T) {

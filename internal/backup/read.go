@@ -19,6 +19,9 @@ type File struct {
 
 	archive  *zip.ReadCloser
 	manifest manifest
+	// logins and users are the accounts that can sign in at the head.
+	logins map[string]bool
+	users  map[events.UserID]bool
 }
 
 // Open reads a whole backup, and checks its checksums, its chain and its head.
@@ -29,7 +32,7 @@ func Open(path string, progress func(stage string, done, total int64)) (*File, e
 	} else if err != nil {
 		return nil, err
 	}
-	f := &File{archive: archive}
+	f := &File{archive: archive, logins: map[string]bool{}, users: map[events.UserID]bool{}}
 	if err := f.verify(progress); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s cannot be restored: %w", path, err), archive.Close())
 	}
@@ -60,6 +63,11 @@ func (f *File) verify(progress func(string, int64, int64)) error {
 	}
 	if f.Head.Seq == 0 || f.Head != (events.Position{Seq: m.Seq, Hash: m.Hash}) {
 		return fmt.Errorf("its events end at %d:%s, and should at %d:%s", f.Head.Seq, f.Head.Hash, m.Seq, m.Hash)
+	}
+	for id, user := range site.Users {
+		if user.Login != "" && !user.Erased {
+			f.logins[user.Login], f.users[events.UserID(id)] = true, true
+		}
 	}
 	for _, u := range m.Uploads {
 		if err := f.read(u.File, func(io.Reader) error { return nil }); err != nil {
@@ -114,7 +122,13 @@ func (f *File) Events(progress func(stage string, done, total int64), load func(
 
 // LoadRest stores the credentials and the uploads.
 func (f *File) LoadRest(ctx context.Context, site Site, replicas int) error {
-	if err := f.credentials(func(r accounts.Record) error { return site.Accounts.Load(ctx, r) }); err != nil {
+	if err := f.credentials(func(r accounts.Record) error {
+		// Someone who registered while the backup was made is not in its log, and their id will go to another.
+		if r.Stray(f.logins, f.users) {
+			return nil
+		}
+		return site.Accounts.Load(ctx, r)
+	}); err != nil {
 		return err
 	}
 	return f.loadUploads(ctx, site.JetStream, replicas)

@@ -60,7 +60,7 @@ func words(text string) (all []string) {
 	start, inWord := 0, false
 	for i, c := range text {
 		joins := unicode.In(c, unicode.Letter, unicode.Digit) && !unicode.In(c, unicode.Han, unicode.Hiragana, unicode.Katakana)
-		if unicode.IsMark(c) {
+		if unicode.IsMark(c) || inWord && (c == '\'' || c == '’') {
 			continue
 		}
 		if i > start && (!joins || !inWord) {

@@ -12,6 +12,7 @@ func TestWords(t *testing.T) {
 		{"", "new", "{+new}"},
 		{"a pale ale\nstays\n", "a dark ale\nstays\n", "a {-pale}{+dark} ale\nstays\n"},
 		{"one two three four", "one 2 3 four", "one {-two three}{+2 3} four"},
+		{"I'd go", "don't go", "{-I'd}{+don't} go"},
 		{"hops", "hops, malt", "hops{+, malt}"},
 		{"cafe au lait", "cafe\u0301 au lait", "{-cafe}{+cafe\u0301} au lait"},
 		{"支持中文吗", "支持日文吗", "支持{-中}{+日}文吗"},

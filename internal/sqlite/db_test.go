@@ -9,6 +9,15 @@ import (
 	"cadre/internal/testkit"
 )
 
+func TestAFailedSwapLeavesTheOldFileServing(t *testing.T) {
+	db, err := sqlite.Open(t.Context(), filepath.Join(t.TempDir(), "model.db"), "CREATE TABLE t (n)")
+	testkit.Check(t, err)
+	if db.Replace(t.Context(), func() error { return nil }) == nil {
+		t.Error("a staged file that is not there was swapped in")
+	}
+	testkit.Check(t, errors.Join(db.Write(t.Context(), func(tx *sqlite.Tx) error { return tx.Exec("INSERT INTO t VALUES (1)") }), db.Close()))
+}
+
 func TestRowsLastUntilTheSchemaChangesAndFailedWritesLeaveNone(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "odd ?#% name.db")
 	const schema = "CREATE TABLE t (n)"

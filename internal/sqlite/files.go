@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 )
@@ -13,28 +12,29 @@ import (
 func Staged(path string) string { return path + ".new" }
 
 // Remove deletes a closed database.
-func Remove(path string) error {
-	for _, suffix := range []string{"", "-wal", "-shm"} {
-		if err := os.Remove(path + suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
+func Remove(path string) error { return removeAll(path, path+"-wal", path+"-shm") }
+
+func removeAll(paths ...string) error {
+	for _, path := range paths {
+		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
 	return nil
 }
 
-// Promote puts the staged file in the place of the one at path. Both must be closed.
+// Promote puts the staged file in the place of the one at path. Both must be
+// closed. If it fails, the old one is still there.
 func Promote(path string) error {
 	if _, err := os.Stat(Staged(path)); err != nil {
 		return err
 	}
-	if err := Remove(path); err != nil {
+	// A crash may have left the old file's write-ahead log, which must not be applied to the new.
+	if err := removeAll(path+"-wal", path+"-shm"); err != nil {
 		return err
 	}
 	return os.Rename(Staged(path), path)
 }
-
-// ErrLost says that a database was closed for a swap that then failed.
-var ErrLost = errors.New("the read model could not be swapped")
 
 // Replace promotes the staged file under an open database. Writes wait while
 // prepare runs, which must leave the staged file closed. Reads wait only for the swap.
@@ -50,10 +50,10 @@ func (db *DB) Replace(ctx context.Context, prepare func() error) error {
 		return err
 	}
 	defer db.readers.resume()
-	if err := errors.Join(db.readers.empty(), db.writer.empty(), Promote(db.path)); err != nil {
-		return fmt.Errorf("%w: %w", ErrLost, errors.Join(err, db.disconnect()))
+	if err := errors.Join(db.readers.empty(), db.writer.empty()); err != nil {
+		return err
 	}
-	return nil
+	return Promote(db.path)
 }
 
 // Scrub asks for the file to be rewritten when it is closed. Deleted rows are

@@ -35,8 +35,9 @@ type Entry struct {
 	BodyVersion events.Seq
 	// DeletedBy is the command that deleted it, or 0.
 	DeletedBy events.Seq
-	// Held says that only an override can direct it.
-	Held bool
+	// Held says that only an override can direct it. Singled says that an override
+	// was aimed at the entry itself, so that releasing an ancestor does not release it.
+	Held, Singled bool
 }
 
 // Apply gives the entry as it is after one of its events. The decision state
@@ -57,7 +58,9 @@ func (e Entry) Apply(event *events.Event) Entry {
 	set(&e.Group, data.Group)
 	set(&e.Author, data.Author)
 	set(&e.Permissions, data.Permissions)
-	set(&e.Held, data.Held)
+	if data.Held != nil {
+		e.Held, e.Singled = *data.Held, *data.Held && event.Seq == event.Command
+	}
 	if data.Executable != nil {
 		e.Executable = int32(*data.Executable)
 	}

@@ -6,12 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"reflect"
+	"slices"
 
 	"cadre/events"
 )
 
 // snapshotFormat must change whenever facts, or what an event does to them, changes.
-const snapshotFormat = 2
+const snapshotFormat = 3
 
 type snapshotHeader struct {
 	Format int
@@ -52,4 +55,30 @@ func Load(r io.Reader) (*Site, events.Position, error) {
 		return nil, events.Position{}, err
 	}
 	return index(f), events.Position{Seq: f.Seq, Hash: header.Hash}, nil
+}
+
+// Differs names the first part in which a snapshot is not the state that the log
+// gives at its position, or gives "". The log may have had text erased since.
+func (s *Site) Differs(replayed *Site) string {
+	switch {
+	case !slices.Equal(s.Entries, replayed.Entries):
+		return "entries"
+	case !slices.EqualFunc(s.Users, replayed.Users, func(a, b User) bool {
+		return (a.Name == b.Name || b.Name == "") && slices.Equal(a.Groups, b.Groups) &&
+			a.Inbox == b.Inbox && a.Registered == b.Registered && a.Login == b.Login && a.Erased == b.Erased
+	}):
+		return "users"
+	case !slices.Equal(s.Groups, replayed.Groups):
+		return "groups"
+	case !maps.Equal(s.Imports, replayed.Imports):
+		return "imported rows"
+	case !reflect.DeepEqual(s.Job, replayed.Job):
+		return "unfinished commands"
+	case slices.ContainsFunc(s.Receipts, func(r *Receipt) bool {
+		logged, ok := replayed.receipts[r.Key]
+		return !ok || logged.Seq != r.Seq || logged.Entry != r.Entry || logged.User != r.User
+	}):
+		return "idempotency keys"
+	}
+	return ""
 }

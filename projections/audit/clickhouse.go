@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/ClickHouse/clickhouse-go/v2"
 	"github.com/ClickHouse/clickhouse-go/v2/ext"
@@ -29,7 +30,28 @@ const (
 var clickHouseDialect = dialect{
 	time:      "fromUnixTimestamp64Milli(toInt64(?), 'UTC')",
 	inSubtree: "entry IN subtree",
-	contains:  "position(lowerUTF8(%s), unhex(?)) > 0",
+	contains:  "match(%s, unhex(?))",
+	needle:    anyCase,
+}
+
+// maxNeedle is how many characters of a phrase ClickHouse looks for. The console checks the rest.
+const maxNeedle = 64
+
+// anyCase gives a pattern for whatever Go lowers to a phrase. ClickHouse's own lowering differs, as for Σ and İ.
+func anyCase(phrase string) string {
+	var pattern strings.Builder
+	characters := []rune(phrase)
+	for _, c := range characters[:min(len(characters), maxNeedle)] {
+		fmt.Fprintf(&pattern, `[\x{%x}`, c)
+		for other := unicode.SimpleFold(c); other != c; other = unicode.SimpleFold(other) {
+			fmt.Fprintf(&pattern, `\x{%x}`, other)
+		}
+		if c == 'i' {
+			pattern.WriteString("İ")
+		}
+		pattern.WriteByte(']')
+	}
+	return pattern.String()
 }
 
 // clickHouseColumns reads times as the milliseconds that a row holds.

@@ -47,7 +47,8 @@ func TestABatchThatWasStoredAlreadyIsNotStoredAgain(t *testing.T) {
 	for _, batch := range [][]*events.Event{all[:5], all[:5], all[3:]} {
 		model, err := audit.OpenClickHouse(engine.DSN())
 		testkit.Check(t, err)
-		testkit.Check(t, errors.Join(model.Apply(t.Context(), batch), model.Close()))
+		_, err = model.Position(t.Context())
+		testkit.Check(t, errors.Join(err, model.Apply(t.Context(), batch), model.Close()))
 		// A merge would hide a doubled row.
 		testkit.Check(t, testkit.ClickHouse(t, engine.DSN()).Exec(t.Context(), "SYSTEM STOP MERGES cadre.events"))
 	}

@@ -26,6 +26,8 @@ type conditions struct {
 // dialect holds the SQL that the stores do not share. Each %s is a column.
 type dialect struct {
 	time, inSubtree, contains string
+	// needle gives the argument of contains. It may let more rows through than hold the phrase.
+	needle func(phrase string) string
 }
 
 // sql gives a WHERE clause. Users' text goes as hex, and as an argument.
@@ -52,7 +54,7 @@ func (c *conditions) sql(d dialect) (clause string, args []any) {
 	if c.phrase != "" {
 		var either []string
 		for _, field := range textFields {
-			either, args = append(either, fmt.Sprintf(d.contains, field)), append(args, hex.EncodeToString([]byte(c.phrase)))
+			either, args = append(either, fmt.Sprintf(d.contains, field)), append(args, hex.EncodeToString([]byte(d.needle(c.phrase))))
 		}
 		add(true, "("+strings.Join(either, " OR ")+")")
 	}

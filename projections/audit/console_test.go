@@ -52,7 +52,7 @@ func TestFiltersPagesAndCounts(t *testing.T) {
 		secret := ann.Post(reply.ID, "secret ünïcode", "permissions", "cadre---------------")
 		edit := ann.On(thread.ID, "PUT /body", JSON{"body": "edited"}).Entry()
 		held := admin.On(thread.ID, "PATCH", JSON{"priority": -1}, "Cadre-Override", "off topic").Entry()
-		ann.Post(testkit.General, "elsewhere")
+		elsewhere := ann.Post(testkit.General, "ΟΔΟΣ İstanbul\n"+strings.Repeat("long ", 30))
 
 		for query, want := range map[string][]events.Seq{
 			fmt.Sprint("entry=", thread.ID):                          {held.Version, edit.Version, thread.Version},
@@ -65,6 +65,8 @@ func TestFiltersPagesAndCounts(t *testing.T) {
 			"text=" + url.QueryEscape("ÜNÏCODE"):                     {reply.Version, thread.Version},
 			"text=" + url.QueryEscape(`% 'ünïcode' \ ? $1 {db}`):     {thread.Version},
 			"text=" + url.QueryEscape("' OR 1=1 --"):                 nil,
+			"text=" + url.QueryEscape("ΟΔΟΣ İstanbul\nLONG"):         {elsewhere.Version},
+			"text=" + strings.Repeat("long+", 31):                    nil,
 			"subtree=999":                                            nil,
 			"to=0001-01-02":                                          nil,
 			"kind=entry.edited&from=0001-01-02&to=9999-01-01T00:00":  {edit.Version},

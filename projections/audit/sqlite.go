@@ -24,6 +24,7 @@ var sqliteDialect = dialect{
 	time:      "?",
 	inSubtree: "entry IN (SELECT value FROM json_each(?))",
 	contains:  "holds_phrase(CAST(%s AS BLOB), unhex(?))",
+	needle:    func(phrase string) string { return phrase },
 }
 
 // SQLite's own lower() knows only ASCII. The driver takes functions only globally.

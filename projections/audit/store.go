@@ -39,9 +39,8 @@ type Store struct {
 	name  string
 	table table
 
-	// feeding guards at: the position, while no failure has put it in doubt.
+	// feeding keeps a swap from coming between reading the position and inserting after it.
 	feeding sync.Mutex
-	at      *events.Position
 }
 
 // Close closes the store.
@@ -51,19 +50,10 @@ func (s *Store) Close() error { return s.table.close() }
 func (s *Store) Position(ctx context.Context) (events.Position, error) {
 	s.feeding.Lock()
 	defer s.feeding.Unlock()
-	return s.position(ctx)
-}
-
-func (s *Store) position(ctx context.Context) (events.Position, error) {
-	s.at = nil
 	if err := s.table.prepare(ctx); err != nil {
 		return events.Position{}, err
 	}
-	at, err := s.table.highest(ctx, true)
-	if err == nil {
-		s.at = &at
-	}
-	return at, err
+	return s.table.highest(ctx, true)
 }
 
 // Await waits, for as long as patience, until the store holds an event. It gives
@@ -80,20 +70,20 @@ func (s *Store) Await(ctx context.Context, seq events.Seq, patience time.Duratio
 func (s *Store) Apply(ctx context.Context, batch []*events.Event) error {
 	s.feeding.Lock()
 	defer s.feeding.Unlock()
-	if s.at == nil {
-		if _, err := s.position(ctx); err != nil {
-			return err
-		}
+	// It is read each time, so that rows lost from the end leave no hole.
+	at, err := s.table.highest(ctx, true)
+	if err != nil {
+		return err
 	}
-	for len(batch) > 0 && batch[0].Seq <= s.at.Seq {
+	for len(batch) > 0 && batch[0].Seq <= at.Seq {
 		batch = batch[1:]
 	}
 	if len(batch) == 0 {
 		return nil
 	}
 	first := batch[0].Seq
-	if first != s.at.Seq+1 {
-		return fmt.Errorf("event %d cannot follow event %d", first, s.at.Seq)
+	if first != at.Seq+1 {
+		return fmt.Errorf("event %d cannot follow event %d", first, at.Seq)
 	}
 
 	rows, erased := make([]*row, len(batch)), map[events.Field][]uint64{}
@@ -109,11 +99,9 @@ func (s *Store) Apply(ctx context.Context, batch []*events.Event) error {
 			}
 		}
 	}
-	s.at = nil
 	if err := s.table.insert(ctx, erased, rows); err != nil {
 		return fmt.Errorf("write to %s: %w", s.name, err)
 	}
-	s.at = new(batch[len(batch)-1].Position())
 	return nil
 }
 
@@ -122,6 +110,5 @@ func (s *Store) Apply(ctx context.Context, batch []*events.Event) error {
 func (s *Store) Replace(ctx context.Context, prepare func() error) error {
 	s.feeding.Lock()
 	defer s.feeding.Unlock()
-	s.at = nil
 	return s.table.replace(ctx, prepare)
 }

@@ -66,11 +66,27 @@ func (s *Store) Body(ctx context.Context, user events.UserID, id events.EntryID,
 		return "", err
 	}
 	err = s.Read(ctx, user, func(v *View) error {
-		was, err := v.text(id, at)
-		body = was.body
+		body, err = v.Body(id, at)
 		return err
 	})
 	return body, err
+}
+
+// Body gives an entry's body at a position, to build an edit on. It refuses one
+// that has had text erased since: a merge would bring that back from the editor's copy.
+func (v *View) Body(id events.EntryID, at events.Seq) (string, error) {
+	was, err := v.text(id, at)
+	if err != nil {
+		return "", err
+	}
+	spoilt, err := v.t.Row(`SELECT 1 FROM revisions WHERE id = ?1 AND version <= ?2 AND erased & 4
+		AND version >= (SELECT ifnull(max(version), 0) FROM revisions WHERE id = ?1 AND version <= ?2 AND kind = ?3)
+		AND EXISTS (SELECT 1 FROM revisions WHERE id = ?1 AND version > ?2 AND kind = ?4)`,
+		[]any{id, at, events.EntryEdited, events.EntryErased}, new(int))
+	if spoilt {
+		return "", fault.New(fault.Conflict, "text of that version has been erased since")
+	}
+	return was.body, err
 }
 
 // open finds a version that the viewer may see: they can read the entry now,

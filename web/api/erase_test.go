@@ -28,6 +28,8 @@ func TestErasingChosenRevisions(t *testing.T) {
 		"reason":         {"reason": " "},
 		"not a revision": {"reason": "x", "revisions": []int{1}},
 		"at least one":   {"reason": "x", "revisions": []int{}},
+		"one revision":   {"reason": "x", "revisions": nil},
+		"one field":      {"reason": "x", "revisions": []events.Seq{bad.Version}, "fields": []string{}},
 		"title, subtit":  {"reason": "x", "revisions": []events.Seq{bad.Version}, "fields": []string{"name"}},
 	} {
 		f.refuses(admin, post.ID, "POST /erase", body, 422, cause)
@@ -49,6 +51,15 @@ func TestErasingChosenRevisions(t *testing.T) {
 
 	titled := admin.On(post.ID, "POST /erase", JSON{"reason": "x", "revisions": []events.Seq{post.Version}, "fields": []string{"title"}}).Entry()
 	equal(t, fmt.Sprint(titled.Title, len(titled.Body)), fmt.Sprint("", maxBody))
+}
+
+func TestErasedTextDoesNotComeBackThroughAnOpenEditorOrARevert(t *testing.T) {
+	f := start(t)
+	post := f.ann.Post(general, "one\nsecret\nthree")
+	erased := f.Admin().On(post.ID, "POST /erase", JSON{"reason": "x"}).Entry()
+	f.refuses(f.ann, post.ID, "PUT /body", JSON{"body": "one!\nsecret\nthree", "base": post.Version}, 409, "erased")
+	f.ann.On(post.ID, "PUT /body", JSON{"body": "afresh", "base": erased.Version}).Want(200)
+	f.refuses(f.ann, post.ID, "POST /revert", JSON{"version": post.Version}, 409, "erased")
 }
 
 func TestFindingAPhraseInEveryRevision(t *testing.T) {
@@ -91,11 +102,13 @@ func TestAnonymisingAnAccount(t *testing.T) {
 	admin.Member("PUT", access.Admins, f.ann).Want(204)
 	post, other := f.ann.Post(general, "stays"), f.bob.Post(general, "other")
 	own, affected, unaffected := f.ann.Watch(general), f.bob.Watch(general), f.bob.Watch(other.ID)
-	anonymise := func(c *testkit.Client, name string) func() testkit.Response {
-		return func() testkit.Response { return c.Do("POST /users/"+name+"/anonymise", JSON{"reason": "she asked"}) }
+	anonymise := func(c, user *testkit.Client) func() testkit.Response {
+		return func() testkit.Response {
+			return c.Do(fmt.Sprintf("POST /users/%d/anonymise", user.ID), JSON{"reason": "she asked"})
+		}
 	}
-	f.refused(403, "only an admin", anonymise(f.bob, "ann"))
-	anonymise(admin, "ann")().Want(200, `"name":""`)
+	f.refused(403, "only an admin", anonymise(f.bob, f.ann))
+	anonymise(admin, f.ann)().Want(200, `"name":""`)
 
 	now := f.bob.Get(post.ID)
 	equal(t, fmt.Sprint(now.Body, now.Author, now.AuthorName, now.AuthorHandle), fmt.Sprint("stays", f.ann.ID, "Former member"))
@@ -108,8 +121,8 @@ func TestAnonymisingAnAccount(t *testing.T) {
 	}
 	equal(t, websocket.IsCloseError(err, websocket.ClosePolicyViolation), true)
 	f.refuses(f.ann, post.ID, "GET", nil, 401, "unauthorized")
-	f.refused(409, "last admin", anonymise(admin, "admin"))
-	f.refused(404, "not_found", anonymise(admin, "ann"))
+	f.refused(409, "last admin", anonymise(admin, admin))
+	f.refused(404, "not_found", anonymise(admin, f.ann))
 	if again := f.User("ann"); again.ID == f.ann.ID || again.Get(post.ID).Rights != "c--r-" {
 		t.Error("the name's next holder got the account")
 	}

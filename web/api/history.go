@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"encoding/json"
 	"net/http"
 
 	"cadre/commands"
@@ -20,10 +21,23 @@ type reversion struct {
 }
 
 type erasure struct {
-	Reason    string         `json:"reason"`
-	Revisions *[]events.Seq  `json:"revisions,omitempty" doc:"Sequences from the entry's history; all, if absent"`
-	Fields    []events.Field `json:"fields,omitempty" doc:"Which of title, subtitle and body to erase from those revisions"`
+	Reason    string               `json:"reason"`
+	Revisions choice[events.Seq]   `json:"revisions,omitempty" doc:"Sequences from the entry's history; all, if absent"`
+	Fields    choice[events.Field] `json:"fields,omitempty" doc:"Which of title, subtitle and body to erase from those revisions"`
 }
+
+// choice is a list that tells being absent, which means all, from being null or empty, which a careless caller means as none.
+type choice[T any] []T
+
+// UnmarshalJSON leaves the list nil only if it is absent.
+func (c *choice[T]) UnmarshalJSON(data []byte) error {
+	var list []T
+	err := json.Unmarshal(data, &list)
+	*c = append(choice[T]{}, list...)
+	return err
+}
+
+func (c choice[T]) empty() bool { return c != nil && len(c) == 0 }
 
 type anonymisation struct {
 	Reason string `json:"reason"`
@@ -40,7 +54,7 @@ func (a *API) routeHistory() {
 	route(a, operation("listMoments", "GET /entries/{id}/moments", http.StatusOK, "List up to 1,000 positions at which a thread changed"), a.moments)
 	route(a, operation("revertEntry", "POST /entries/{id}/revert", http.StatusOK, "Bring an earlier body back, as a new edit"), a.revert)
 	route(a, operation("eraseEntry", "POST /entries/{id}/erase", http.StatusOK, "Erase text for good"), a.erase)
-	route(a, operation("anonymiseUser", "POST /users/{name}/anonymise", http.StatusOK, "Erase a user's names and end their sign-ins, for good"), a.anonymise)
+	route(a, operation("anonymiseUser", "POST /users/{id}/anonymise", http.StatusOK, "Erase a user's names and end their sign-ins, for good"), a.anonymise)
 	route(a, operation("findRevisions", "POST /revisions/find", http.StatusOK, "Find every revision that holds a phrase"), a.find)
 }
 
@@ -71,13 +85,12 @@ func (a *API) revert(ctx context.Context, in *change[reversion]) (written, error
 
 func (a *API) erase(ctx context.Context, in *change[erasure]) (written, error) {
 	command := commands.Erase{Entry: in.ID, Reason: in.Body.Reason}
-	// An empty choice must not be taken for all.
-	if chosen := in.Body.Revisions; chosen == nil && in.Body.Fields != nil || chosen != nil && len(*chosen) == 0 {
-		return written{}, fault.New(fault.Invalid, "name at least one revision, or leave out revisions and fields to erase all")
-	} else if chosen != nil {
-		for _, seq := range *chosen {
-			command.Revisions = append(command.Revisions, events.Erasure{Seq: seq, Fields: in.Body.Fields})
-		}
+	revisions, fields := in.Body.Revisions, in.Body.Fields
+	if revisions.empty() || fields.empty() || revisions == nil && fields != nil {
+		return written{}, fault.New(fault.Invalid, "name at least one revision, and one field if you give fields; or leave both out to erase all")
+	}
+	for _, seq := range revisions {
+		command.Revisions = append(command.Revisions, events.Erasure{Seq: seq, Fields: fields})
 	}
 	result, err := a.backend.Erase(ctx, string(in.Key), command)
 	if err != nil {
@@ -86,18 +99,16 @@ func (a *API) erase(ctx context.Context, in *change[erasure]) (written, error) {
 	return a.written(ctx, result, 0)
 }
 
+// anonymise takes an id, since by the time of a retry the name may be someone else's.
 func (a *API) anonymise(ctx context.Context, in *struct {
-	Name string `path:"name"`
+	Key  idempotencyKey `header:"Idempotency-Key"`
+	ID   events.UserID  `path:"id"`
 	Body anonymisation
 }) (entries.User, error) {
-	user, err := backend.Query(ctx, a.backend, func(v *entries.View) (entries.User, error) { return v.UserNamed(in.Name) })
-	if err == nil {
-		_, err = a.backend.Erase(ctx, "", commands.Anonymise{User: user.ID, Reason: in.Body.Reason})
-	}
-	if err != nil {
+	if _, err := a.backend.Erase(ctx, string(in.Key), commands.Anonymise{User: in.ID, Reason: in.Body.Reason}); err != nil {
 		return entries.User{}, err
 	}
-	return backend.Query(ctx, a.backend, func(v *entries.View) (entries.User, error) { return v.User(user.ID) })
+	return backend.Query(ctx, a.backend, func(v *entries.View) (entries.User, error) { return v.User(in.ID) })
 }
 
 func (a *API) find(ctx context.Context, in *struct{ Body phraseSearch }) (entries.Finds, error) {

@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"cadre/events"
@@ -66,6 +67,9 @@ func TestAnAdminWritesPastTheStringOnlyOnTheRecord(t *testing.T) {
 		answer := f.logged(admin, func() testkit.Response { return admin.On(note, c.route, c.body, override, why) }, c.kind)
 		equal(t, answer.Want(200).Body, fmt.Sprintf(`{"id":%d,"version":%d}`+"\n", note, f.Last()))
 	}
+	if answer := admin.On(note, "POST /revert", JSON{"version": f.Last()}, override, why).Want(200); strings.Contains(answer.Body, "hidden") {
+		t.Errorf("a revert answers %s", answer.Body)
+	}
 	equal(t, f.ann.Get(note).Held, false)
 	f.logged(admin, func() testkit.Response { return admin.On(note, "PATCH", JSON{"title": "x"}, override, why) }, events.EntryDirected)
 	equal(t, f.ann.Get(note).Held, true)
@@ -103,7 +107,24 @@ func TestAModeratorOverridesOnlyDirectAndOnlyWhatTheyCanRead(t *testing.T) {
 	f.bob.On(spam, "DELETE ?recursive=true", nil).Want(200, `"left_alone":1`)
 	equal(t, f.bob.Get(more).Deleted, false)
 
-	f.logged(moderator, by(spam, "POST /restore", nil), events.EntryRestored)
-	f.logged(moderator, by(spam, "PATCH", JSON{"held": false, "recursive": true}), events.EntryDirected, events.EntryDirected)
-	equal(t, f.bob.Direct(more, JSON{"title": "free again"}).Held, false)
+	f.logged(moderator, by(spam, "PATCH", JSON{"held": true}), events.EntryDirected)
+	f.refuses(f.bob, spam, "POST /restore", nil, 403, "held")
+}
+
+func TestALockHoldsAllThatItReachesAndItsReleaseNoMore(t *testing.T) {
+	f := start(t)
+	admin := f.Admin()
+	const locked = "--dre---r---dre---r-"
+	thread := f.ann.Post(general, "thread").ID
+	closed, early, late := f.bob.Post(thread, "closed", "permissions", locked).ID, f.bob.Post(thread, "spam").ID, f.bob.Post(thread, "spam").ID
+	admin.On(early, "DELETE", nil, override, why).Want(200)
+	admin.On(thread, "PATCH", JSON{"permissions": locked, "recursive": true}, override, why).Want(200)
+	admin.On(late, "DELETE", nil, override, why).Want(200)
+	f.refuses(f.bob, closed, "PATCH", JSON{"permissions": public}, 403, "held")
+
+	admin.On(thread, "PATCH", JSON{"permissions": public, "held": false, "recursive": true}, override, why).Want(200)
+	equal(t, f.bob.Direct(closed, JSON{"title": "free again"}).Held, false)
+	for _, spam := range []events.EntryID{early, late} {
+		f.refuses(f.bob, spam, "POST /restore", nil, 403, "held")
+	}
 }

@@ -79,7 +79,7 @@ func (p *Pages) take(m measure) handler {
 			page.Details = append(page.Details, "It is now held: its author cannot delete, restore or move it, or change its permissions, until it is released.")
 		}
 		if p.carriedNothing(r, result) {
-			page.Details = append(page.Details, "Nothing under it has changed. Only a change of its own permissions is carried down, and it had these already.")
+			page.Details = append(page.Details, "No permissions under it have changed. Only a change of its own permissions is carried down, and it had these already.")
 		}
 		if result.LeftAlone > 0 {
 			page.Details = append(page.Details, fmt.Sprintf("Left alone under it: %s.", count(result.LeftAlone, "post")))
@@ -95,7 +95,7 @@ func (p *Pages) carriedNothing(r *http.Request, result commands.Result) bool {
 	}
 	// The write is done, so a log that is out of reach must not turn its report into a refusal.
 	e, err := p.backend.Audit.Log.Get(r.Context(), result.Version)
-	return err == nil && e.Kind == events.EntryDirected && e.Last && e.Data.Permissions == nil && e.Data.Held != nil && *e.Data.Held
+	return err == nil && e.Kind == events.EntryDirected && e.Data.Permissions == nil && e.Data.Held != nil && *e.Data.Held
 }
 
 func (p *Pages) writeByOverride(r *http.Request, m measure, id events.EntryID) (commands.Result, error) {

@@ -42,6 +42,7 @@ func New(b *backend.Backend) (p *Pages, err error) {
 	p.route("GET /e/{id}/revert", p.revertForm)
 	p.route("POST /e/{id}/revert", p.revert)
 	p.route("GET /u/{name}", p.user)
+	p.route("GET /search", p.searchSite)
 	p.route("GET /setup", p.setupForm)
 	p.route("POST /setup", p.setup)
 	p.route("GET /signup", p.signUpForm)

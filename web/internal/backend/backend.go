@@ -49,7 +49,8 @@ func (b *Backend) Do(ctx context.Context, key string, command commands.Command) 
 	if err != nil {
 		return result, err
 	}
-	call.Seq, call.wrote = result.Seq, true
+	// What was unlocked was logged as a reading of how things stood before.
+	call.Seq, call.wrote, call.unlocked = result.Seq, true, false
 	if err := b.Await(ctx, result.Seq); err != nil {
 		return result, fault.Wrap(err, fault.Unknown, "the write is stored, but this server cannot show it yet; do not send it again without the same idempotency key")
 	}

@@ -16,8 +16,8 @@ func (b *Backend) Revert(ctx context.Context, id events.EntryID, version events.
 	if version <= 0 {
 		return commands.Edit{}, fault.New(fault.Invalid, "name the version to go back to")
 	}
-	past, err := QueryEntry(ctx, b, id, "version", func(v *entries.View) (entries.Entry, error) { return v.Entry(id, version) })
-	return commands.Edit{Entry: id, Body: past.Body}, err
+	body, err := QueryEntry(ctx, b, id, "version", func(v *entries.View) (string, error) { return v.Body(id, version) })
+	return commands.Edit{Entry: id, Body: body}, err
 }
 
 // Erase carries out a commands.Erase or a commands.Anonymise, and returns once the text has left the log.
