@@ -100,7 +100,7 @@ func (s situation) created(entry state.Entry, title, subtitle, body string) (*ev
 	e.Data = events.Data{
 		Parent: &entry.Parent, Group: &entry.Group, Author: &entry.Author, Template: &entry.Template,
 		Executable: new(int(entry.Executable)), Permissions: &entry.Permissions, Priority: new(int(entry.Priority)),
-		Size: new(len(e.Text[events.Body].Value)),
+		Size: new(len(e.Text[events.Body].Value)), Files: e.Data.Files,
 	}
 	return e, nil
 }

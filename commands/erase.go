@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"cadre/events"
@@ -56,6 +57,12 @@ func (c Erase) decide(s situation) ([]*events.Event, error) {
 		}
 		all[i].Data.Erased = part
 	}
+	for i, part := range slices.Collect(slices.Chunk(c.orphanedFiles(targets), maxFiles)) {
+		if i == len(all) {
+			all = append(all, s.event(events.EntryErased, entry.ID))
+		}
+		all[i].Data.Files = part
+	}
 	if len(all) > events.MaxBatch {
 		return nil, fault.New(fault.TooLarge, "one request may erase at most %d revisions", events.MaxBatch*erasuresPerEvent)
 	}
@@ -104,6 +111,25 @@ func (c Erase) targets() (targets []events.Erasure, lost int, err error) {
 		}
 	}
 	return targets, lost, nil
+}
+
+// orphanedFiles gives the uploads that only the bodies now being erased link to.
+func (c Erase) orphanedFiles(targets []events.Erasure) []string {
+	going := map[events.Seq]bool{}
+	for _, target := range targets {
+		going[target.Seq] = slices.Contains(target.Fields, events.Body)
+	}
+	orphaned, kept := map[string]bool{}, map[string]bool{}
+	for _, w := range c.written {
+		for _, file := range w.Files {
+			if going[w.Seq] {
+				orphaned[file] = true
+			} else if !slices.Contains(w.Erased, events.Body) {
+				kept[file] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(orphaned)), func(file string) bool { return kept[file] })
 }
 
 func (c Erase) chosen() (map[events.Seq][]events.Field, error) {

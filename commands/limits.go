@@ -9,6 +9,7 @@ import (
 	"cadre/internal/access"
 	"cadre/internal/fault"
 	"cadre/internal/state"
+	"cadre/internal/uploads"
 )
 
 const (
@@ -17,6 +18,8 @@ const (
 	maxDepth    = 10_000
 	maxPriority = math.MaxInt32
 	maxKey      = 255 // bytes
+	// maxFiles is how many uploads one event's body may link to.
+	maxFiles = 200
 )
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
@@ -41,10 +44,16 @@ func cleanText(field events.Field, text string) (string, error) {
 // setText cleans a text and gives it to an event.
 func setText(e *events.Event, field events.Field, text string) error {
 	text, err := cleanText(field, text)
-	if err == nil {
-		e.SetText(field, text)
+	if err != nil {
+		return err
 	}
-	return err
+	if field == events.Body {
+		if e.Data.Files = uploads.LinkedIn(text); len(e.Data.Files) > maxFiles {
+			return fault.New(fault.TooLarge, "a body may link to at most %d uploaded files", maxFiles)
+		}
+	}
+	e.SetText(field, text)
+	return nil
 }
 
 // checkBodySize does not say by how much a body is over, since an appender may not be able to read it.

@@ -115,6 +115,8 @@ type Data struct {
 	Login string `json:"login,omitempty"`
 	// Read says what an override was used to read, such as "thread".
 	Read string `json:"read,omitempty"`
+	// Files lists the uploads that this event's body links to, or for an erasure those that it destroys.
+	Files []string `json:"files,omitempty"`
 	// Erased lists the text that this event erases.
 	Erased []Erasure `json:"erased,omitempty"`
 }

@@ -13,6 +13,7 @@ import (
 	"cadre/commands"
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/internal/uploads"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -37,6 +38,7 @@ type Config struct {
 	Hub       *realtime.Hub
 	Audit     *audit.Console
 	Search    *search.Index
+	Uploads   *uploads.Store
 	Logger    *slog.Logger
 	// FinishErasures overwrites the text that logged erasures name.
 	FinishErasures func(context.Context) error
@@ -59,7 +61,7 @@ type section interface {
 // New gives the handler of all routes.
 func New(cfg Config) (http.Handler, error) {
 	b := &backend.Backend{
-		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub,
+		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub, Uploads: cfg.Uploads,
 		Audit: cfg.Audit, Search: cfg.Search, FinishErasures: cfg.FinishErasures, Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
 	}
 	if cfg.RateLimit {

@@ -14,6 +14,7 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/broker"
+	"cadre/internal/uploads"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -45,6 +46,7 @@ type App struct {
 	opts     Options
 	broker   *broker.Broker
 	accounts *accounts.Accounts
+	uploads  *uploads.Store
 	audit    *audit.Store
 	search   *search.Index
 	metrics  *prometheus.Registry
@@ -77,6 +79,9 @@ func (a *App) open(ctx context.Context) (err error) {
 	if a.Log, err = events.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil {
 		return err
 	}
+	if a.uploads, err = uploads.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil {
+		return err
+	}
 	if a.accounts, err = accounts.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil || a.opts.Bare {
 		return err
 	}
@@ -101,6 +106,7 @@ func (a *App) open(ctx context.Context) (err error) {
 		return err
 	}
 	a.start(a.keepErasing)
+	a.start(a.keepSweepingUploads)
 	return a.answerOthers()
 }
 

@@ -15,6 +15,7 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/backup"
+	"cadre/internal/uploads"
 	"cadre/projections"
 	"cadre/projections/audit"
 )
@@ -104,6 +105,9 @@ func (a *App) load(ctx context.Context, file *backup.File, progress Progress) er
 				return err
 			}
 			if a.accounts, err = accounts.Open(ctx, js, replicas); err != nil {
+				return err
+			}
+			if a.uploads, err = uploads.Open(ctx, js, replicas); err != nil {
 				return err
 			}
 			if err := file.LoadRest(ctx, backup.Site{Accounts: a.accounts, JetStream: js}, replicas); err != nil {

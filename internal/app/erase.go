@@ -19,6 +19,11 @@ func (a *App) finishErasures(ctx context.Context) error {
 				return err
 			}
 		}
+		for _, file := range e.Data.Files {
+			if err := a.uploads.Destroy(ctx, file); err != nil {
+				return err
+			}
+		}
 		return a.sweep()
 	})
 }

@@ -94,7 +94,8 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 	handler, err = web.New(web.Config{
 		Committer: a.Committer, Entries: a.Entries, Accounts: a.accounts, Hub: hub, Logger: a.opts.Logger,
 		Audit: &audit.Console{Store: a.audit, Entries: a.Entries, Log: a.Log}, Search: a.search, FinishErasures: a.eraseNow,
-		URL: public, SetupToken: setupToken, RateLimit: opts.RateLimit,
+		Uploads: a.uploads,
+		URL:     public, SetupToken: setupToken, RateLimit: opts.RateLimit,
 		Ready: a.ready, Metrics: promhttp.HandlerFor(a.metrics, promhttp.HandlerOpts{}),
 	})
 	return handler, func() {

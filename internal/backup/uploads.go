@@ -7,9 +7,9 @@ import (
 	"io"
 
 	"github.com/nats-io/nats.go/jetstream"
-)
 
-const uploadStore = "cadre-uploads"
+	"cadre/internal/uploads"
+)
 
 // upload is an object of the store, with the archive's file that holds its bytes.
 type upload struct {
@@ -19,7 +19,7 @@ type upload struct {
 
 func writeUploads(ctx context.Context, js jetstream.JetStream, add func(string, func(io.Writer) error) error) ([]upload, error) {
 	all := []upload{}
-	store, err := js.ObjectStore(ctx, uploadStore)
+	store, err := js.ObjectStore(ctx, uploads.Bucket)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
 		return all, nil
 	} else if err != nil {
@@ -52,7 +52,7 @@ func (f *File) loadUploads(ctx context.Context, js jetstream.JetStream, replicas
 	if len(f.manifest.Uploads) == 0 {
 		return nil
 	}
-	store, err := js.CreateOrUpdateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: uploadStore, Replicas: replicas})
+	store, err := js.CreateOrUpdateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: uploads.Bucket, Replicas: replicas})
 	for _, u := range f.manifest.Uploads {
 		if err != nil {
 			break
@@ -67,7 +67,7 @@ func (f *File) loadUploads(ctx context.Context, js jetstream.JetStream, replicas
 
 // RemoveUploads deletes the store of uploads, if there is one.
 func RemoveUploads(ctx context.Context, js jetstream.JetStream) error {
-	if err := js.DeleteObjectStore(ctx, uploadStore); !errors.Is(err, jetstream.ErrBucketNotFound) && !errors.Is(err, jetstream.ErrStreamNotFound) {
+	if err := js.DeleteObjectStore(ctx, uploads.Bucket); !errors.Is(err, jetstream.ErrBucketNotFound) && !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return err
 	}
 	return nil

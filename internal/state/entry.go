@@ -96,6 +96,8 @@ type Written struct {
 	// Appended says that its body was added to the one before. BodySize is its own length.
 	Appended bool
 	BodySize int
+	// Files is the entry's uploads that its body links to.
+	Files []string
 }
 
 func set[T any](field, value *T) {

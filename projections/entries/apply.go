@@ -98,6 +98,9 @@ func (t tables) revise(before state.Entry, was text, e *events.Event) error {
 		append(values(after), e.Kind, e.Actor, parentAuthor, own(e, events.Title), own(e, events.Subtitle), own(e, events.Body))...); err != nil {
 		return err
 	}
+	if err := t.attach(e); err != nil {
+		return err
+	}
 
 	if after.Parent == before.Parent && after.Priority == before.Priority && !e.HasText(events.Title) {
 		return nil

@@ -16,6 +16,7 @@ var listings = []sqlite.Listing{
 	{What: "membership", Query: `SELECT seq, * FROM memberships ORDER BY 1`},
 	{What: "entry", Query: `SELECT version, * FROM entries ORDER BY 1, id`},
 	{What: "place in its list", Query: `SELECT since, * FROM places ORDER BY 1, entry, parent, rank`},
+	{What: "attachment", Query: `SELECT version, * FROM attachments ORDER BY 1, file`},
 	{What: "position", Query: `SELECT seq, * FROM position`},
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"cadre/events"
 	"cadre/internal/fault"
@@ -103,11 +104,13 @@ func (s *Store) Written(ctx context.Context, id events.EntryID, at events.Seq) (
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
 		var w state.Written
 		var set, erased fieldSet
+		var files string
 		return tx.Each(`SELECT version, (title IS NOT NULL) + 2 * (subtitle IS NOT NULL) + 4 * (body IS NOT NULL),
-			erased, kind = ?, ifnull(octet_length(body), 0)
+			erased, kind = ?, ifnull(octet_length(body), 0),
+			(SELECT ifnull(group_concat(file, ' '), '') FROM attachments a WHERE a.version = revisions.version)
 			FROM revisions WHERE id = ? AND version <= ? ORDER BY version`,
-			[]any{events.EntryAppended, id, at}, []any{&w.Seq, &set, &erased, &w.Appended, &w.BodySize}, func() bool {
-				w.Fields, w.Erased = set.list(), erased.list()
+			[]any{events.EntryAppended, id, at}, []any{&w.Seq, &set, &erased, &w.Appended, &w.BodySize, &files}, func() bool {
+				w.Fields, w.Erased, w.Files = set.list(), erased.list(), strings.Fields(files)
 				all = append(all, w)
 				return true
 			})

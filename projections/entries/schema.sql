@@ -44,6 +44,10 @@ CREATE INDEX revisions_by_entry ON revisions (id);
 CREATE INDEX titles ON revisions (id) WHERE title IS NOT NULL;
 CREATE INDEX subtitles ON revisions (id) WHERE subtitle IS NOT NULL;
 
+-- The revisions whose own body links to an upload. All rows of one file have one entry.
+CREATE TABLE attachments (file TEXT, version INTEGER, entry INTEGER NOT NULL, PRIMARY KEY (file, version)) WITHOUT ROWID;
+CREATE INDEX attachments_by_version ON attachments (version);
+
 -- Where each child stood from event "since" up to, not including, event "until".
 -- A list can thus be paged in the order that it had at its first page.
 CREATE TABLE places (

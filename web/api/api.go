@@ -52,6 +52,7 @@ func New(b *backend.Backend) *API {
 	a.routeHistory()
 	a.routeAudit()
 	a.routeSearch()
+	a.routeUploads()
 	a.mux.HandleFunc("GET "+prefix+"/live", a.live)
 	a.mux.HandleFunc("/", a.noRoute)
 	return a

@@ -71,6 +71,7 @@ func New(b *backend.Backend) (p *Pages, err error) {
 	p.route("POST /audit/events/{seq}", p.forAuditors(p.auditEvent))
 	p.route("GET /audit/entries/{id}", p.forAuditors(p.auditEntry))
 	p.routeWriting()
+	p.route("GET /files/{id}/{name}", p.file)
 	p.route("/", p.unrouted)
 	p.mux.HandleFunc("GET /assets/{version}/{name}", p.assets.serve)
 	p.mux.Handle("GET /favicon.ico", http.RedirectHandler(p.assets.url("favicon.svg"), http.StatusFound))

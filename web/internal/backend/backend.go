@@ -13,6 +13,7 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/internal/uploads"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -30,6 +31,7 @@ type Backend struct {
 	Hub       *realtime.Hub
 	Audit     *audit.Console
 	Search    *search.Index
+	Uploads   *uploads.Store
 	Logger    *slog.Logger
 	// FinishErasures overwrites the text that logged erasures name.
 	FinishErasures func(context.Context) error

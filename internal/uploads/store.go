@@ -1,0 +1,205 @@
+// Package uploads keeps people's files in a JetStream object store. It knows
+// nothing of who may read one: that follows from the entry which links to it.
+package uploads
+
+import (
+	"bufio"
+	"context"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"cadre/events"
+	"cadre/internal/fault"
+)
+
+const (
+	// Bucket names the object store.
+	Bucket = "cadre-uploads"
+	// MaxSize is the largest file, in bytes.
+	MaxSize = 25 << 20
+	// chunkSize is large because overwriting a chunk rewrites its whole block on disk.
+	chunkSize = 1 << 20
+	sniffSize = 512
+	opaque    = "application/octet-stream"
+)
+
+// imageTypes are those that a browser shows and that cannot hold a script, which SVG can.
+var imageTypes = []string{"image/png", "image/jpeg", "image/gif", "image/webp"}
+
+// The refusals that a caller may also need to give.
+var (
+	ErrNoFile   = fault.New(fault.NotFound, "that file was not found")
+	ErrTooLarge = fault.New(fault.TooLarge, "a file may be at most %d MiB", MaxSize>>20)
+)
+
+// Store is the object store. It is safe for concurrent use.
+type Store struct {
+	js      jetstream.JetStream
+	objects jetstream.ObjectStore
+}
+
+// File describes an upload. Its type comes from its first bytes, never from its uploader.
+type File struct {
+	ID, Type string
+	Size     int64
+}
+
+// Image reports whether a page may show the file.
+func (f File) Image() bool { return f.Type != opaque }
+
+// Open opens the store, and creates it with that many replicas if it is missing.
+func Open(ctx context.Context, js jetstream.JetStream, replicas int) (*Store, error) {
+	objects, err := js.ObjectStore(ctx, Bucket)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
+		objects, err = js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: Bucket, Replicas: replicas})
+	}
+	if err != nil {
+		return nil, fmt.Errorf("open the store of uploads: %w", err)
+	}
+	return &Store{js, objects}, nil
+}
+
+// Put stores a file, whole or not at all.
+func (s *Store) Put(ctx context.Context, owner events.UserID, content io.Reader) (File, error) {
+	source := &bounded{Reader: content}
+	buffered := bufio.NewReaderSize(source, sniffSize)
+	start, _ := buffered.Peek(sniffSize)
+	if source.err != nil {
+		return File{}, source.err
+	} else if len(start) == 0 {
+		return File{}, fault.New(fault.Invalid, "the file is empty")
+	}
+	file := File{ID: newID(owner), Type: http.DetectContentType(start)}
+	if !slices.Contains(imageTypes, file.Type) {
+		file.Type = opaque
+	}
+	_, err := s.objects.Put(ctx, jetstream.ObjectMeta{
+		Name: file.ID, Metadata: map[string]string{"type": file.Type}, Opts: &jetstream.ObjectMetaOptions{ChunkSize: chunkSize},
+	}, filled{buffered})
+	if source.err != nil {
+		return File{}, source.err
+	} else if err != nil {
+		return File{}, unreachable(err)
+	}
+	file.Size = source.size
+	return file, nil
+}
+
+// bounded fails past MaxSize, and remembers a failure that is the sender's.
+type bounded struct {
+	io.Reader
+	size int64
+	err  error
+}
+
+func (b *bounded) Read(into []byte) (int, error) {
+	n, err := b.Reader.Read(into)
+	if b.size += int64(n); b.size > MaxSize {
+		b.err = ErrTooLarge
+	} else if err != nil && !errors.Is(err, io.EOF) {
+		b.err = fault.New(fault.Malformed, "the file did not arrive whole")
+	}
+	if b.err != nil {
+		return 0, b.err
+	}
+	return n, err
+}
+
+// filled gives full buffers, since each read becomes a message that is synced to disk.
+type filled struct{ io.Reader }
+
+func (f filled) Read(into []byte) (int, error) {
+	n, err := io.ReadFull(f.Reader, into)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = nil
+	}
+	return n, err
+}
+
+// Describe finds a file.
+func (s *Store) Describe(ctx context.Context, id string) (File, error) {
+	info, err := s.objects.GetInfo(ctx, id)
+	if errors.Is(err, jetstream.ErrObjectNotFound) {
+		return File{}, ErrNoFile
+	} else if err != nil {
+		return File{}, unreachable(err)
+	}
+	file := File{ID: id, Type: info.Metadata["type"], Size: int64(info.Size)}
+	if !slices.Contains(imageTypes, file.Type) {
+		file.Type = opaque
+	}
+	return file, nil
+}
+
+// Copy writes a file's bytes.
+func (s *Store) Copy(ctx context.Context, to io.Writer, id string) error {
+	content, err := s.objects.Get(ctx, id)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(to, content)
+	return errors.Join(err, content.Close())
+}
+
+// Before lists the files that were uploaded before a time.
+func (s *Store) Before(ctx context.Context, t time.Time) (ids []string, err error) {
+	all, err := s.objects.List(ctx)
+	if errors.Is(err, jetstream.ErrNoObjectsFound) {
+		return nil, nil
+	}
+	for _, info := range all {
+		if info.ModTime.Before(t) {
+			ids = append(ids, info.Name)
+		}
+	}
+	return ids, err
+}
+
+// Destroy overwrites a file on disk, which the object store's own delete would
+// not. The description goes last, so that after a crash this can be done again.
+func (s *Store) Destroy(ctx context.Context, id string) error {
+	info, err := s.objects.GetInfo(ctx, id)
+	if errors.Is(err, jetstream.ErrObjectNotFound) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	stream, err := s.js.Stream(ctx, "OBJ_"+Bucket)
+	if err != nil {
+		return err
+	}
+	for _, subject := range []string{"C." + info.NUID, "M." + base64.URLEncoding.EncodeToString([]byte(id))} {
+		if err := shred(ctx, stream, "$O."+Bucket+"."+subject); err != nil {
+			return fmt.Errorf("destroy the upload %s: %w", id, err)
+		}
+	}
+	return nil
+}
+
+func shred(ctx context.Context, stream jetstream.Stream, subject string) error {
+	for {
+		message, err := stream.GetLastMsgForSubject(ctx, subject)
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if err := stream.SecureDeleteMsg(ctx, message.Sequence); err != nil {
+			// Another node may have been quicker.
+			if _, gone := stream.GetMsg(ctx, message.Sequence); !errors.Is(gone, jetstream.ErrMsgNotFound) {
+				return err
+			}
+		}
+	}
+}
+
+func unreachable(err error) error {
+	return fault.Wrap(err, fault.Unavailable, "the store of uploads is out of reach")
+}
