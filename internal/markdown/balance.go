@@ -2,10 +2,13 @@ package markdown
 
 import (
 	"cmp"
+	"net/url"
 	"slices"
 	"strings"
 
 	"golang.org/x/net/html"
+
+	"cadre/internal/markdown/highlight"
 )
 
 const linkRel = "nofollow ugc noopener"
@@ -13,8 +16,11 @@ const linkRel = "nofollow ugc noopener"
 // balance rewrites sanitised HTML so that a browser has nothing to repair.
 // Matching tags are not enough: a browser ends some elements by itself, and
 // their end tags, or a stray <li>, would then close the page's own elements.
-func balance(sanitised string, out *output) string {
-	b := balancer{out: out}
+//
+// It also adds all that a writer must be unable to forge: the links of mentions
+// and, unless colours is nil, the classes of highlighted code.
+func balance(sanitised string, out *output, colours *highlight.Budget) formatted {
+	b := balancer{out: out, colours: colours}
 	tokens := html.NewTokenizer(strings.NewReader(sanitised))
 	for tokens.Next() != html.ErrorToken {
 		token := tokens.Token()
@@ -27,24 +33,49 @@ func balance(sanitised string, out *output) string {
 			b.image(token.Attr)
 		case token.Data == "a":
 			b.link(token.Attr)
+		case token.Data == mentionTag:
+			b.mention(value(token.Attr, "title"))
 		default:
 			b.start(token.Data, token.Attr)
 		}
 	}
 	b.closeTo(0)
-	return out.String()
+	return formatted{out.String(), b.mentions}
 }
 
 type balancer struct {
-	out  *output
-	open []string
+	out      *output
+	open     []string
+	mentions []string
+	colours  *highlight.Budget
+	// language is that of the latest code element.
+	language string
 }
 
 func (b *balancer) text(text string) {
 	if strings.Trim(text, " \t\n\f") != "" {
 		b.enterCell()
 	}
+	if b.colours != nil && b.current() == "code" && slices.Contains(b.open, "pre") {
+		// Colours must not be what takes a body over its limit.
+		if coloured, ok := b.colours.HTML(b.language, text); ok && b.out.spares(coloured) {
+			b.out.add(coloured)
+			return
+		}
+	}
 	b.out.add(html.EscapeString(text))
+}
+
+func (b *balancer) mention(typed string) {
+	name, length := readMention([]byte(typed))
+	if length == 0 || slices.ContainsFunc(b.open, func(open string) bool { return elements[open].literal }) {
+		b.text(typed)
+		return
+	}
+	b.start("a", []html.Attribute{{Key: "class", Val: "mention"}, {Key: "href", Val: "/u/" + url.PathEscape(name)}})
+	b.text("@" + name)
+	b.end("a")
+	b.mentions = append(b.mentions, name)
 }
 
 func (b *balancer) link(attributes []html.Attribute) {
@@ -84,7 +115,10 @@ func (b *balancer) start(name string, attributes []html.Attribute) {
 		b.start(e.parents[0], nil)
 	}
 
-	b.out.add("<" + name)
+	if name == "code" {
+		b.language = strings.TrimPrefix(value(attributes, "class"), "language-")
+	}
+	b.out.add("<" + name + e.given)
 	// Only the first attribute of a name counts, to a browser and to image.
 	slices.SortStableFunc(attributes, func(x, y html.Attribute) int { return cmp.Compare(x.Key, y.Key) })
 	for _, a := range slices.CompactFunc(attributes, func(x, y html.Attribute) bool { return x.Key == y.Key }) {

@@ -51,6 +51,11 @@ func (o *output) add(html string) {
 	o.html.WriteString(html)
 }
 
+// spares reports whether some HTML would take at most half of what is left.
+func (o *output) spares(html string) bool {
+	return 2*len(html) <= o.room && 2*strings.Count(html, "<") <= maxTags-o.tags
+}
+
 func (o *output) Write(html []byte) (int, error) {
 	o.add(string(html))
 	return len(html), nil

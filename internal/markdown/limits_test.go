@@ -5,6 +5,8 @@ import (
 	"html"
 	"strings"
 	"testing"
+
+	"cadre/internal/markdown/highlight"
 )
 
 const largestBody = 512 << 10
@@ -72,7 +74,7 @@ func noisy(n int) map[string]string {
 	}
 	for _, piece := range []string{"[", "]", "[]", "[a][", "[ (](", "[a](b '", "*a", "*a*", "_a ", "a~", "`a", "<", "<a ", "<a b='", "<a>",
 		"a<!--", "a<?", "a<![CDATA[", "&", "&#", `"`, "\\", "\t", "a\n", "a\n\n", "#\n", "-\n", "a\n=\n", "-|\n", "a|b\n-|-\n\n", "> a\nb\n",
-		"a@b.cc ", "a_a@", "_a@b.c", "www.a.bc ", "http://a.bc)", "![](//a)", "<td>", "\xff", "\x00"} {
+		"a@b.cc ", "@a ", "@{", " @", "@a@", "```go\n1 if\n```\n", "a_a@", "_a@b.c", "www.a.bc ", "http://a.bc)", "![](//a)", "<td>", "\xff", "\x00"} {
 		bodies[fmt.Sprintf("%q", piece)] = fill(n, piece)
 	}
 	return bodies
@@ -99,7 +101,7 @@ func ordinary(n int) map[string]string {
 func TestBodiesOverALimitAreShownAsPlainText(t *testing.T) {
 	r := New()
 	for name, body := range overLimits(largestBody / 4) {
-		if got := r.HTML(body); got != "<pre>\n"+html.EscapeString(body)+"</pre>\n" {
+		if got := r.HTML(body); got != "<pre tabindex=\"0\">\n"+html.EscapeString(body)+"</pre>\n" {
 			t.Errorf("%s: got %.80q", name, got)
 		}
 	}
@@ -119,7 +121,7 @@ func TestNoiseStaysBalancedAndInProportion(t *testing.T) {
 func TestTheLongestOrdinaryPostsAreFormatted(t *testing.T) {
 	r := New()
 	for name, body := range ordinary(largestBody) {
-		if _, ok := r.format(body); !ok {
+		if _, ok := r.format(body, highlight.NewBudget()); !ok {
 			t.Errorf("%s: shown as plain text", name)
 		}
 	}

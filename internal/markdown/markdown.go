@@ -1,5 +1,6 @@
 // Package markdown turns what people write into HTML that is safe to put in a
-// page: CommonMark with GitHub's tables, strikethrough and autolinks.
+// page: CommonMark with GitHub's tables, strikethrough and autolinks, and with
+// mentions and highlighted code.
 //
 // A body is parsed under a budget of counted steps, sanitised and balanced.
 // One that passes a limit in limits.go is shown as plain text. No step reads a
@@ -10,11 +11,14 @@ import (
 	"crypto/sha256"
 	"html"
 	"strings"
+	"sync"
 
 	"github.com/microcosm-cc/bluemonday"
 	"github.com/yuin/goldmark"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
+
+	"cadre/internal/markdown/highlight"
 )
 
 // A Renderer renders bodies and remembers recent results. It is safe for
@@ -32,7 +36,8 @@ func New() *Renderer {
 
 // HTML renders a body for use inside a block element such as a div. The result
 // is balanced, runs no script, loads nothing from another host, and has no id,
-// name, style or class, except class="language-x" on code.
+// name or style. Its only classes are language-x on code, mention on links, and
+// those of package highlight.
 func (r *Renderer) HTML(body string) string {
 	key := sha256.Sum256([]byte(body))
 	rendered, ok := r.cache.get(key)
@@ -43,26 +48,42 @@ func (r *Renderer) HTML(body string) string {
 	return rendered
 }
 
+// shared serves the functions that remember nothing.
+var shared = sync.OnceValue(New)
+
+// Preview renders as HTML does, and keeps no copy of a text that may never be posted.
+func Preview(body string) string { return shared().render(body) }
+
 func (r *Renderer) render(body string) string {
-	source := strings.ReplaceAll(strings.ToValidUTF8(body, "\uFFFD"), "\x00", "\uFFFD")
-	if rendered, ok := r.format(source); ok {
-		return rendered
+	source := readable(body)
+	if result, ok := r.format(source, highlight.NewBudget()); ok {
+		return result.html
 	}
 	// Browsers drop a newline that directly follows <pre>.
-	return "<pre>\n" + html.EscapeString(source) + "</pre>\n"
+	return "<pre" + scrolls + ">\n" + html.EscapeString(source) + "</pre>\n"
+}
+
+func readable(body string) string {
+	return strings.ReplaceAll(strings.ToValidUTF8(body, "\uFFFD"), "\x00", "\uFFFD")
+}
+
+// formatted is a body's HTML, with the name of each mention that it links.
+type formatted struct {
+	html     string
+	mentions []string
 }
 
 // format reports false if the source passes a limit. goldmark cannot be told
 // to stop, so limits unwind it with a panic; a panic of its own is treated
 // alike, since no body may take a page down.
-func (r *Renderer) format(body string) (rendered string, ok bool) {
+func (r *Renderer) format(body string, colours *highlight.Budget) (result formatted, ok bool) {
 	defer func() { ok = recover() == nil && ok }()
 	source := []byte(body)
 	meter := newMeter(body)
 	document := r.markdown.Parser().Parse(lineReader{text.NewReader(source), meter}, parser.WithContext(meter))
 	unsafe := newOutput(len(body))
 	if err := r.markdown.Renderer().Render(unsafe, source, document); err != nil {
-		return "", false
+		return formatted{}, false
 	}
-	return balance(r.policy.Sanitize(escapeRawTextTags(unsafe.String())), newOutput(len(body))), true
+	return balance(r.policy.Sanitize(escapeRawTextTags(unsafe.String())), newOutput(len(body)), colours), true
 }

@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/net/html"
 	"pgregory.net/rapid"
+
+	"cadre/internal/markdown/highlight"
 )
 
 // The properties run from a fixed seed unless -rapid.seed names another.
@@ -23,9 +25,14 @@ func TestBodiesRender(t *testing.T) {
 	for _, c := range []struct{ name, body, want string }{
 		{"nothing", "", ""},
 		{"emphasis", "*a* **b** ~~c~~", "<p><em>a</em> <strong>b</strong> <del>c</del></p>"},
-		{"code", "```c++\na < b\n```", `<pre><code class="language-c++">a &lt; b</code></pre>`},
-		{"numbered list", "3. a", `<ol start="3"><li>a</li></ol>`},
-		{"table", "a|b\n-:|-", `<table><thead><tr><th align="right">a</th><th>b</th></tr></thead></table>`},
+		{"code", "```c++\na < b\n```", `<pre tabindex="0"><code class="language-c++">a &lt; b</code></pre>`},
+		{"highlighted code", "```go\nif \"<\"\n```", `<pre tabindex="0"><code class="language-go"><span class="hl-keyword">if</span> <span class="hl-string">&#34;&lt;&#34;</span></code></pre>`},
+		{"unknown language", "```nosuch\nif\n```", `<pre tabindex="0"><code class="language-nosuch">if</code></pre>`},
+		{"forged classes", `<span class="hl-keyword">a</span><a class="mention" href="/u/b">c</a>`, `<p><span>a</span><a href="/u/b"` + rel + `>c</a></p>`},
+		{"mention", "hi @{Ann Lee}!", `<p>hi <a class="mention" href="/u/Ann%20Lee">@Ann Lee</a>!</p>`},
+		{"mention in a link", "[@{Ann Lee}](/a) ![@bob](/b)", `<p><a href="/a"` + rel + `>@{Ann Lee}</a> <img alt="@bob" src="/b"></p>`},
+		{"numbered list", "3. a", `<ol dir="auto" start="3"><li>a</li></ol>`},
+		{"table", "a|b\n-:|-", `<table dir="auto" tabindex="0"><thead><tr><th align="right">a</th><th>b</th></tr></thead></table>`},
 		{"link", `[a](/e/1 "t")`, `<p><a href="/e/1"` + rel + ` title="t">a</a></p>`},
 		{"reference", "[a][1]\n\n[1]: https://b.example", `<p><a href="https://b.example"` + rel + `>a</a></p>`},
 		{"autolink", "at www.a.example.", `<p>at <a href="http://www.a.example"` + rel + `>www.a.example</a>.</p>`},
@@ -52,8 +59,8 @@ func TestBodiesRender(t *testing.T) {
 
 		{"stray end tags", "</div></li></article>a", "a"},
 		{"unclosed tags", "<div><b>a", "<div><b>a</b></div>"},
-		{"stray item", "<li><div><li>a</li></div></li>", "<ul><li><div></div></li><li>a</li></ul>"},
-		{"text in a table", "<table>a", "<table><tbody><tr><td>a</td></tr></tbody></table>"},
+		{"stray item", "<li><div><li>a</li></div></li>", `<ul dir="auto"><li><div></div></li><li>a</li></ul>`},
+		{"text in a table", "<table>a", `<table dir="auto" tabindex="0"><tbody><tr><td>a</td></tr></tbody></table>`},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if got := strings.ReplaceAll(r.HTML(c.body), "\n", ""); got != c.want {
@@ -65,7 +72,7 @@ func TestBodiesRender(t *testing.T) {
 
 func TestABrowserHasNothingToRepair(t *testing.T) {
 	pieces := []string{"x", "\n", "\n\n", "*", "`", "> ", "- ", "# ", "|a|\n|-|\n", "[", "](/a)", "<", "<!--", "<svg>", "</article>",
-		"<a href=/a>", "<img src=/a>", "<img src=//b.example>", "<script>", "<select>"}
+		"<a href=/a>", "<img src=/a>", "<img src=//b.example>", "<script>", "<select>", " @a", "<code class=language-go>if"}
 	for _, name := range strings.Fields("a b br caption dd details div dl dt h1 h2 hr li ol p pre rt ruby span summary table tbody td thead tr ul") {
 		pieces = append(pieces, "<"+name+">", "</"+name+">")
 	}
@@ -80,11 +87,11 @@ func TestABrowserHasNothingToRepair(t *testing.T) {
 func TestRealPostsAreFormatted(t *testing.T) {
 	r := New()
 	for _, body := range realPosts(t) {
-		rendered, ok := r.format(body)
+		rendered, ok := r.format(body, highlight.NewBudget())
 		if !ok {
 			t.Fatalf("shown as plain text: %.200q", body)
 		}
-		wantStable(t, rendered)
+		wantStable(t, rendered.html)
 	}
 }
 

@@ -22,7 +22,7 @@ func newPolicy() *bluemonday.Policy {
 	p.AllowRelativeURLs(true)
 	p.AllowAttrs("href").OnElements("a")
 	p.AllowAttrs("src", "alt").OnElements("img")
-	p.AllowAttrs("title").OnElements("a", "abbr", "img")
+	p.AllowAttrs("title").OnElements("a", "abbr", "img", mentionTag)
 
 	allow := func(attribute, pattern string, on ...string) {
 		p.AllowAttrs(attribute).Matching(regexp.MustCompile("^(?:" + pattern + ")$")).OnElements(on...)

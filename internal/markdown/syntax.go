@@ -25,13 +25,14 @@ func newMarkdown() goldmark.Markdown {
 				util.Prioritized(parser.NewRawHTMLParser(), 400),
 				util.Prioritized(parser.NewEmphasisParser(), 500),
 				util.Prioritized(strikethroughs{extension.NewStrikethroughParser()}, 500),
+				util.Prioritized(mentionSyntax{}, 600),
 				util.Prioritized(bareAddresses{extension.NewLinkifyParser()}, 999),
 			),
 		)),
 		goldmark.WithExtensions(extension.NewTable(extension.WithTableCellAlignMethod(extension.TableCellAlignAttribute))),
 		goldmark.WithRendererOptions(
 			html.WithUnsafe(),
-			renderer.WithNodeRenderers(util.Prioritized(extension.NewStrikethroughHTMLRenderer(), 500)),
+			renderer.WithNodeRenderers(util.Prioritized(extension.NewStrikethroughHTMLRenderer(), 500), util.Prioritized(mentionSyntax{}, 500)),
 		),
 	)
 }
