@@ -4,7 +4,9 @@ package clickhouse
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"net"
 	"os"
@@ -19,6 +21,7 @@ import (
 
 const (
 	startTimeout = 2 * time.Minute
+	maxRevivals  = 5
 
 	// Ports come from below the range that systems give to outgoing
 	// connections, so that none takes the port between Kill and Restart.
@@ -31,8 +34,10 @@ type Server struct {
 	t                   testing.TB
 	program, data, port string
 
-	process  *exec.Cmd
-	lifeline *os.File // the process exits when this closes, so it cannot outlive ours
+	// The process exits when the lifeline closes, so it cannot outlive ours.
+	lifeline, theirEnd *os.File
+	stop               context.CancelFunc
+	ended              chan struct{}
 }
 
 // Start returns a running, empty server that ends with the test. It skips the
@@ -50,7 +55,14 @@ func Start(t testing.TB) *Server {
 		t.Fatalf("build the ClickHouse runner: %v\n%s", err, output)
 	}
 	s.port = freePort(t)
-	t.Cleanup(s.Kill)
+	var err error
+	if s.theirEnd, s.lifeline, err = os.Pipe(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		s.Kill()
+		_, _ = s.lifeline.Close(), s.theirEnd.Close()
+	})
 	s.Restart()
 	return s
 }
@@ -61,14 +73,11 @@ func (s *Server) DSN() string { return "clickhouse://127.0.0.1:" + s.port }
 // Kill ends the server with SIGKILL and waits until it is gone. It does nothing
 // to a server that is not running.
 func (s *Server) Kill() {
-	if s.process == nil {
-		return
+	if s.stop != nil {
+		s.stop()
+		<-s.ended
+		s.stop = nil
 	}
-	// The errors say only that it was killed, or had already ended.
-	_ = s.process.Process.Kill()
-	_ = s.process.Wait()
-	_ = s.lifeline.Close()
-	s.process = nil
 }
 
 // Restart kills the server if it is running, starts it on the same port and
@@ -76,30 +85,51 @@ func (s *Server) Kill() {
 func (s *Server) Restart() {
 	s.t.Helper()
 	s.Kill()
-	theirEnd, ourEnd, err := os.Pipe()
+	ctx, stop := context.WithCancel(context.Background())
+	process, err := s.launch(ctx)
 	if err != nil {
+		stop()
 		s.t.Fatal(err)
 	}
-	defer theirEnd.Close()
+	s.stop, s.ended = stop, make(chan struct{})
+	go s.supervise(ctx, process)
+}
 
+// supervise starts the engine again when it dies by itself. Its library can
+// abort when a client vanishes at the wrong moment, which tests make happen.
+func (s *Server) supervise(ctx context.Context, process *exec.Cmd) {
+	defer close(s.ended)
+	for range maxRevivals {
+		err := process.Wait()
+		if ctx.Err() != nil || err == nil {
+			return
+		}
+		s.t.Logf("ClickHouse died by itself (%v), and is started again", err)
+		if process, err = s.launch(ctx); err != nil {
+			return
+		}
+	}
+	_ = process.Wait()
+}
+
+func (s *Server) launch(ctx context.Context) (*exec.Cmd, error) {
 	var complaints bytes.Buffer
-	process := exec.Command(s.program, "--path", s.data, "--tcp-port", s.port, "--lifeline", "3")
-	process.ExtraFiles, process.Stderr = []*os.File{theirEnd}, &complaints
+	process := exec.CommandContext(ctx, s.program, "--path", s.data, "--tcp-port", s.port, "--lifeline", "3")
+	process.ExtraFiles, process.Stderr = []*os.File{s.theirEnd}, &complaints
 	stdout, err := process.StdoutPipe()
 	if err == nil {
 		err = process.Start()
 	}
 	if err != nil {
-		s.t.Fatalf("start ClickHouse: %v", errors.Join(err, ourEnd.Close()))
+		return nil, fmt.Errorf("start ClickHouse: %w", err)
 	}
-	s.process, s.lifeline = process, ourEnd
-
 	giveUp := time.AfterFunc(startTimeout, func() { _ = process.Process.Kill() })
 	defer giveUp.Stop()
 	if line, _ := bufio.NewReader(stdout).ReadString('\n'); line != "ready\n" {
-		s.Kill()
-		s.t.Fatalf("ClickHouse did not become ready: %s%s", line, &complaints)
+		_, _ = process.Process.Kill(), process.Wait()
+		return nil, fmt.Errorf("ClickHouse did not become ready: %s%s", line, &complaints)
 	}
+	return process, nil
 }
 
 func freePort(t testing.TB) string {

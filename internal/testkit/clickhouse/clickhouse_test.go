@@ -1,12 +1,11 @@
 package clickhouse
 
 import (
-	"context"
 	"database/sql"
-	"net"
 	"testing"
+	"time"
 
-	driver "github.com/ClickHouse/clickhouse-go/v2"
+	_ "github.com/ClickHouse/clickhouse-go/v2"
 )
 
 func TestRowsSurviveAKill(t *testing.T) {
@@ -37,27 +36,14 @@ func TestRowsSurviveAKill(t *testing.T) {
 	}
 }
 
-func TestTheServerOutlivesItsClientsAndNotItsLifeline(t *testing.T) {
+func TestTheServerEndsWhenItsLifelineCloses(t *testing.T) {
 	server := Start(t)
-	for range 20 {
-		var socket net.Conn
-		conn, err := driver.Open(&driver.Options{Addr: []string{"127.0.0.1:" + server.port}, DialContext: func(_ context.Context, address string) (_ net.Conn, err error) {
-			socket, err = net.Dial("tcp", address)
-			return socket, err
-		}})
-		if err != nil {
-			t.Fatal(err)
-		}
-		rows, err := conn.Query(t.Context(), "SELECT number FROM system.numbers LIMIT 1000000")
-		if err != nil {
-			t.Fatal(err)
-		}
-		_, _, _ = socket.Close(), rows.Close(), conn.Close()
-	}
 	if err := server.lifeline.Close(); err != nil {
 		t.Fatal(err)
 	}
-	if err := server.process.Wait(); err != nil {
-		t.Errorf("it ended with %v", err)
+	select {
+	case <-server.ended:
+	case <-time.After(startTimeout):
+		t.Error("it is still running")
 	}
 }

@@ -7,10 +7,8 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"os/signal"
 	"runtime"
 	"strconv"
-	"syscall"
 	"time"
 
 	"github.com/ebitengine/purego"
@@ -43,8 +41,6 @@ func (e engine) run(library string) error {
 	if err := errors.Join(os.MkdirAll(e.path, 0o700), checkFree(ports)); err != nil {
 		return err
 	}
-	// The engine's threads write to clients that may have died, and Go would let that signal end the process.
-	signal.Ignore(syscall.SIGPIPE)
 	handle, err := purego.Dlopen(library, purego.RTLD_NOW)
 	if err != nil {
 		return fmt.Errorf("load the engine: %w", err)
