@@ -17,14 +17,14 @@ func (c Anonymise) decide(s situation) ([]*events.Event, error) {
 	if !s.actor.In(access.Admins) {
 		return nil, fault.New(fault.Forbidden, "only an admin may anonymise an account")
 	}
-	if c.User == access.Anonymous || !s.site.HasUser(c.User) || s.site.Users[c.User].Erased {
-		return nil, fault.New(fault.NotFound, "user %d was not found", c.User)
+	user, err := s.account(c.User)
+	if err != nil {
+		return nil, err
 	}
 	reason, err := cleanReason(c.Reason)
 	if err != nil {
 		return nil, err
 	}
-	user := s.site.Users[c.User]
 	erased := &events.Event{Kind: events.UserErased, Actor: s.actor.User, User: c.User, Data: events.Data{
 		Login:  user.Login,
 		Erased: []events.Erasure{{Seq: user.Registered, Fields: []events.Field{events.Name, events.DisplayName}}},

@@ -4,6 +4,8 @@
 package commands
 
 import (
+	"time"
+
 	"cadre/events"
 	"cadre/internal/access"
 	"cadre/internal/fault"
@@ -36,6 +38,8 @@ type Result struct {
 	Seq     events.Seq
 	// LeftAlone counts the readable descendants that a recursive command did not change.
 	LeftAlone int
+	// Swept counts the entries that a suspension deleted or a reinstatement restored, of those that the actor could read.
+	Swept int
 	// Repeated says that it had been done before, and nothing was written now.
 	Repeated bool
 }
@@ -46,6 +50,7 @@ type situation struct {
 	actor access.Viewer
 	// keyed says that the request has an idempotency key, which only an event can record.
 	keyed bool
+	now   time.Time
 }
 
 func (s situation) rights(e state.Entry) access.Rights { return s.site.Guard(e).Rights(s.actor) }
@@ -64,6 +69,14 @@ func (s situation) entry(id events.EntryID, need access.Rights, verb string) (st
 		return e, s.checkHold(e)
 	}
 	return e, nil
+}
+
+// account finds a user who has not been anonymised.
+func (s situation) account(id events.UserID) (state.User, error) {
+	if id == access.Anonymous || !s.site.HasUser(id) || s.site.Users[id].Erased {
+		return state.User{}, fault.New(fault.NotFound, "user %d was not found", id)
+	}
+	return s.site.Users[id], nil
 }
 
 // refuse gives the reason to an actor who can read the entry, and "not found" to any other.

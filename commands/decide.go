@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"cadre/events"
+	"cadre/internal/access"
 	"cadre/internal/fault"
 	"cadre/internal/state"
 )
@@ -17,6 +18,12 @@ import (
 func decide(site *state.Site, r Request, key idempotency, now time.Time) ([]*events.Event, Result, error) {
 	if !site.HasUser(r.Actor) || site.Users[r.Actor].Erased {
 		return nil, Result{}, fault.New(fault.Unauthorized, "there is no user %d", r.Actor)
+	}
+	if site.Users[r.Actor].Suspended {
+		return nil, Result{}, fault.Suspended
+	}
+	if r.Actor == access.Anonymous && site.Settings.Wall && !passesWall(r.Command) {
+		return nil, Result{}, fault.Walled
 	}
 	if receipt, ok := site.Receipt(key.Key, now); ok {
 		if receipt.Request != key.Request {
@@ -30,7 +37,7 @@ func decide(site *state.Site, r Request, key idempotency, now time.Time) ([]*eve
 		}
 	}
 
-	all, err := situation{site, site.Viewer(r.Actor), r.Key != ""}.decide(r)
+	all, err := situation{site: site, actor: site.Viewer(r.Actor), keyed: r.Key != "", now: now}.decide(r)
 	if err != nil || len(all) == 0 {
 		return nil, Result{Seq: site.Seq}, err
 	}
@@ -53,7 +60,7 @@ func stamp(all []*events.Event, command, after events.Seq, now time.Time) {
 }
 
 func resultOf(r *state.Receipt, seq events.Seq, repeated bool) Result {
-	return Result{Entry: r.Entry, User: r.User, Group: r.Group, Version: r.Seq, Seq: seq, LeftAlone: r.LeftAlone, Repeated: repeated}
+	return Result{Entry: r.Entry, User: r.User, Group: r.Group, Version: r.Seq, Seq: seq, LeftAlone: r.LeftAlone, Swept: r.Swept, Repeated: repeated}
 }
 
 // idempotency is the digests of a request and of its key. The key's includes the user, so two users never share one.

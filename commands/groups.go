@@ -1,6 +1,8 @@
 package commands
 
 import (
+	"slices"
+
 	"cadre/events"
 	"cadre/internal/access"
 	"cadre/internal/fault"
@@ -68,10 +70,20 @@ func (c RemoveMember) decide(s situation) ([]*events.Event, error) {
 		return nil, nil
 	case c.Group == access.Members:
 		return nil, fault.New(fault.Invalid, "every signed-in user is in the group members")
-	case member && c.Group == access.Admins && s.site.Groups[access.Admins].Size == 1:
+	case c.Group == access.Admins && s.isLastAdmin(c.User):
 		return nil, fault.New(fault.Conflict, "the last admin cannot leave")
 	}
 	return only(&events.Event{Kind: events.GroupLeft, Actor: s.actor.User, User: c.User, Group: c.Group})
+}
+
+// isLastAdmin reports whether a user is an admin, and every other admin is suspended.
+func (s situation) isLastAdmin(id access.UserID) bool {
+	for other, user := range s.site.Users {
+		if access.UserID(other) != id && !user.Suspended && slices.Contains(user.Groups, access.Admins) {
+			return false
+		}
+	}
+	return s.site.Viewer(id).In(access.Admins)
 }
 
 func (s situation) checkMembership(group access.GroupID, user access.UserID, leaving bool) error {

@@ -32,6 +32,9 @@ func resume(site *state.Site) []*events.Event {
 	job := *site.Job
 	s := situation{site: site, actor: site.Viewer(job.Actor)}
 	s.actor.Override = job.Override
+	if job.User != 0 {
+		return s.resumeSweep(job)
+	}
 	root, _ := site.Entry(job.Before.ID)
 	rest, _ := s.sweep(job, root)
 	if len(rest) == 0 {

@@ -16,11 +16,17 @@ type Register struct {
 	Login string `json:"-"`
 	// FirstAdmin puts the user in every built-in group. It is refused on a site that has an admin.
 	FirstAdmin bool
+	// Invitation is the digest of an invitation's secret, if they have one.
+	Invitation string `json:",omitempty"`
 }
 
 func (c Register) decide(s situation) ([]*events.Event, error) {
 	if c.FirstAdmin && s.site.Groups[access.Admins].Size > 0 {
 		return nil, fault.New(fault.Conflict, "this site already has an admin")
+	}
+	invitation, err := s.admit(c.Invitation)
+	if err != nil && !c.FirstAdmin {
+		return nil, err
 	}
 	name, err := names.Clean(c.Name)
 	if err != nil {
@@ -34,7 +40,7 @@ func (c Register) decide(s situation) ([]*events.Event, error) {
 		return nil, err
 	}
 	user := all[0].User
-	all[0].Data.Login = c.Login
+	all[0].Data.Login, all[0].Data.Ticket = c.Login, invitation
 	if c.FirstAdmin {
 		for _, group := range []access.GroupID{access.Moderators, access.Admins, access.Auditors, access.Scripters} {
 			all = append(all, &events.Event{Kind: events.GroupJoined, Actor: user, User: user, Group: group})

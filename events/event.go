@@ -111,7 +111,7 @@ type Data struct {
 	Recursive *Recursive `json:"recursive,omitempty"`
 	// Inbox is a new user's inbox.
 	Inbox EntryID `json:"inbox,omitempty"`
-	// Login names a new user's password hash, which is kept outside the log.
+	// Login names a user's new password hash, which is kept outside the log.
 	Login string `json:"login,omitempty"`
 	// Read says what an override was used to read, such as "thread".
 	Read string `json:"read,omitempty"`
@@ -119,6 +119,18 @@ type Data struct {
 	Files []string `json:"files,omitempty"`
 	// Erased lists the text that this event erases.
 	Erased []Erasure `json:"erased,omitempty"`
+
+	Registration *Registration `json:"registration,omitempty"`
+	Wall         *bool         `json:"wall,omitempty"`
+	// Ticket is the digest of the secret in an invitation or a reset link, and Expires a new one's end.
+	Ticket  string    `json:"ticket,omitempty"`
+	Expires time.Time `json:"expires,omitzero"`
+	// Kept is the handle of the one sign-in that outlasts a change of password.
+	Kept  string `json:"kept,omitempty"`
+	Sweep *Sweep `json:"sweep,omitempty"`
+	// Reports marks a new entry as the box that holds the reports.
+	Reports bool    `json:"reports,omitempty"`
+	Report  *Report `json:"report,omitempty"`
 }
 
 // Recursive marks the first event of a recursive command.

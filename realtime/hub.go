@@ -108,6 +108,9 @@ func (h *Hub) Run(ctx context.Context) {
 
 // reach delivers all changes up to a position that the store has.
 func (h *Hub) reach(ctx context.Context, until events.Seq) error {
+	if err := h.expel(ctx, until); err != nil {
+		return err
+	}
 	for ctx.Err() == nil {
 		if done, err := h.step(ctx, until); done || err != nil {
 			return err

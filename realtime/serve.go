@@ -29,6 +29,8 @@ type Session struct {
 	ID      string
 	User    events.UserID
 	Expires time.Time
+	// Admitted is the log position at which they were let in.
+	Admitted events.Seq
 	// Check is called once the socket is known to the hub. It catches a sign-out
 	// that came between the request's own check and then.
 	Check func(context.Context) error

@@ -23,6 +23,8 @@ type commandLine struct {
 	Verify  verifyCommand  `cmd:"" help:"Check the log's chain, and the read models against the log."`
 	Backup  backupCommand  `cmd:"" help:"Write the whole site to one file."`
 	Restore restoreCommand `cmd:"" help:"Make a site from a backup."`
+
+	ResetLink resetLinkCommand `cmd:"" help:"Print a one-time link that sets a user's password."`
 }
 
 // siteFlags say where a site lives.

@@ -5,9 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
-	"time"
+	"maps"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -21,35 +19,59 @@ type Record struct {
 	Value  string `json:"value"`
 }
 
-// Dump visits every password hash and session.
-func (a *Accounts) Dump(ctx context.Context, visit func(Record) error) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	for _, bucket := range []jetstream.KeyValue{a.passwords, a.sessions} {
-		watcher, err := bucket.WatchAll(ctx, jetstream.IgnoreDeletes())
-		if err != nil {
-			return err
-		}
-		for {
-			stored, open := <-watcher.Updates()
-			if !open {
-				return errors.Join(fmt.Errorf("the reading of %s was cut short", bucket.Bucket()), ctx.Err())
-			} else if stored == nil { // the end of what was there
-				break
-			}
-			if err := visit(Record{bucket.Bucket(), stored.Key(), string(stored.Value())}); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+// Hashes gives every password hash, by its login.
+func (a *Accounts) Hashes(ctx context.Context) (map[string]string, error) {
+	hashes := map[string]string{}
+	return hashes, each(ctx, a.passwords, jetstream.AllKeys, func(stored jetstream.KeyValueEntry) error {
+		hashes[stored.Key()] = string(stored.Value())
+		return nil
+	})
 }
 
-// Stray reports whether a record is a password hash under none of the logins, or a session of none of the users.
-func (r Record) Stray(logins map[string]bool, users map[events.UserID]bool) bool {
-	prefix, _, _ := strings.Cut(r.Key, ".")
-	user, _ := strconv.ParseInt(prefix, 10, 64)
-	return r.Bucket == passwordBucket && !logins[r.Key] || r.Bucket == sessionBucket && !users[events.UserID(user)]
+// Dump visits every password hash and session, and the earlier hashes that have been discarded since.
+func (a *Accounts) Dump(ctx context.Context, earlier map[string]string, visit func(Record) error) error {
+	hashes, err := a.Hashes(ctx)
+	if err != nil {
+		return err
+	}
+	maps.Copy(hashes, earlier)
+	for login, hash := range hashes {
+		if err := visit(Record{passwordBucket, login, hash}); err != nil {
+			return err
+		}
+	}
+	return each(ctx, a.sessions, jetstream.AllKeys, func(stored jetstream.KeyValueEntry) error {
+		return visit(Record{sessionBucket, stored.Key(), string(stored.Value())})
+	})
+}
+
+// each visits the keys of a bucket that match a pattern.
+func each(ctx context.Context, bucket jetstream.KeyValue, keys string, visit func(jetstream.KeyValueEntry) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	watcher, err := bucket.Watch(ctx, keys, jetstream.IgnoreDeletes())
+	if err != nil {
+		return err
+	}
+	for stored := range watcher.Updates() {
+		if stored == nil { // the end of what was there
+			return nil
+		}
+		if err := visit(stored); err != nil {
+			return err
+		}
+	}
+	return errors.Join(fmt.Errorf("the reading of %s was cut short", bucket.Bucket()), ctx.Err())
+}
+
+// Stray reports whether a record is a password hash under none of the logins, a session of none of the
+// users, or one granted after the log's head, which a revocation at an earlier position would not end.
+func (r Record) Stray(logins map[string]bool, users map[events.UserID]bool, head events.Seq) bool {
+	if r.Bucket != sessionBucket {
+		return r.Bucket == passwordBucket && !logins[r.Key]
+	}
+	var s Session
+	return json.Unmarshal([]byte(r.Value), &s) == nil && (!users[s.User] || s.Seq > head)
 }
 
 // Load stores a record from Dump. A session keeps its time of expiry.
@@ -58,9 +80,9 @@ func (a *Accounts) Load(ctx context.Context, r Record) (err error) {
 	case passwordBucket:
 		_, err = a.passwords.PutString(ctx, r.Key, r.Value)
 	case sessionBucket:
-		var s Session
-		if err = json.Unmarshal([]byte(r.Value), &s); err == nil && time.Until(s.Expires) > time.Second {
-			_, err = a.sessions.Create(ctx, r.Key, []byte(r.Value), jetstream.KeyTTL(time.Until(s.Expires)))
+		s := Session{ID: r.Key}
+		if err = json.Unmarshal([]byte(r.Value), &s); err == nil {
+			err = a.store(ctx, s, []byte(r.Value))
 		}
 	default:
 		err = fmt.Errorf("there is no bucket %q", r.Bucket)

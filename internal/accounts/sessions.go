@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -21,38 +22,70 @@ import (
 // sessionLifetime is how long a sign-in lasts.
 const sessionLifetime = 90 * 24 * time.Hour
 
-// Session is one sign-in. The zero value is the anonymous visitor.
+// handleLength is how many hex digits of its digest tell a session from its user's others.
+const handleLength = 16
+
+// Session is one sign-in or API token. The zero value is the anonymous visitor.
 type Session struct {
 	// ID is its key in the bucket: the user's id and the token's digest. It cannot be used to sign in.
 	ID      string        `json:"-"`
 	User    events.UserID `json:"user"`
 	Created time.Time     `json:"created"`
-	Expires time.Time     `json:"expires"`
+	// Expires is zero for an API token.
+	Expires time.Time `json:"expires,omitzero"`
+	// Seq is the log position at which it was granted. A later revocation ends it.
+	Seq events.Seq `json:"seq,omitempty"`
+	// Name is an API token's, and Browser a sign-in's.
+	Name    string `json:"name,omitempty"`
+	Browser string `json:"browser,omitempty"`
 }
 
-var errBadToken = fault.New(fault.Unauthorized, "the token is wrong, expired or signed out")
+// IsToken tells an API token from a sign-in.
+func (s Session) IsToken() bool { return s.Name != "" }
 
-// SignIn starts a session. Only its caller ever holds the token.
-func (a *Accounts) SignIn(ctx context.Context, user events.UserID) (token string, s Session, err error) {
-	token = fmt.Sprintf("%d_%s", user, rand.Text())
-	now := time.Now().UTC()
-	s = Session{User: user, Created: now, Expires: now.Add(sessionLifetime)}
+// Handle names the session to its user, and on the log.
+func (s Session) Handle() string {
+	_, digest, _ := strings.Cut(s.ID, ".")
+	return digest[:min(len(digest), handleLength)]
+}
+
+func (s Session) expired() bool { return !s.IsToken() && time.Now().After(s.Expires) }
+
+// ErrBadToken refuses a token, without saying which of the causes it was.
+var ErrBadToken = fault.New(fault.Unauthorized, "the token is wrong, expired or signed out")
+
+// SignIn starts a session, and gives it with its ID and times. Only its caller ever holds the token.
+func (a *Accounts) SignIn(ctx context.Context, s Session) (token string, started Session, err error) {
+	token = fmt.Sprintf("%d_%s", s.User, rand.Text())
+	if s.Created = time.Now().UTC(); !s.IsToken() {
+		s.Expires = s.Created.Add(sessionLifetime)
+	}
 	s.ID, _ = sessionID(token)
 	data, err := json.Marshal(s)
 	if err != nil {
 		return "", Session{}, err
 	}
-	if _, err := a.sessions.Create(ctx, s.ID, data, jetstream.KeyTTL(sessionLifetime)); err != nil {
+	if err := a.store(ctx, s, data); err != nil {
 		return "", Session{}, unreachable(err)
 	}
 	return token, s, nil
+}
+
+// store keeps a session until it expires.
+func (a *Accounts) store(ctx context.Context, s Session, data []byte) (err error) {
+	if s.IsToken() {
+		_, err = a.sessions.Create(ctx, s.ID, data)
+	} else if left := time.Until(s.Expires); left > time.Second {
+		_, err = a.sessions.Create(ctx, s.ID, data, jetstream.KeyTTL(left))
+	}
+	return err
 }
 
 // Authenticate finds the session of a token.
 func (a *Accounts) Authenticate(ctx context.Context, token string) (Session, error) {
 	id, ok := sessionID(token)
 	if !ok {
-		return Session{}, errBadToken
+		return Session{}, ErrBadToken
 	}
 	return a.Session(ctx, id)
 }
@@ -61,7 +94,7 @@ func (a *Accounts) Authenticate(ctx context.Context, token string) (Session, err
 func (a *Accounts) Session(ctx context.Context, id string) (Session, error) {
 	stored, err := a.sessions.Get(ctx, id)
 	if errors.Is(err, jetstream.ErrKeyNotFound) {
-		return Session{}, errBadToken
+		return Session{}, ErrBadToken
 	} else if err != nil {
 		return Session{}, unreachable(err)
 	}
@@ -69,8 +102,8 @@ func (a *Accounts) Session(ctx context.Context, id string) (Session, error) {
 	if err := json.Unmarshal(stored.Value(), &s); err != nil {
 		return Session{}, fmt.Errorf("read a session: %w", err)
 	}
-	if time.Now().After(s.Expires) {
-		return Session{}, errBadToken
+	if s.expired() {
+		return Session{}, ErrBadToken
 	}
 	return s, nil
 }
@@ -106,19 +139,43 @@ func sessionID(token string) (string, bool) {
 	return fmt.Sprintf("%d.%x", user, sha256.Sum256([]byte(token))), err == nil
 }
 
-// Forget removes a user's password hash, and ends all their sessions.
-func (a *Accounts) Forget(ctx context.Context, user events.UserID, login string) error {
+// Sessions lists a user's that have not expired, newest first.
+func (a *Accounts) Sessions(ctx context.Context, user events.UserID) (all []Session, err error) {
+	if err := each(ctx, a.sessions, fmt.Sprintf("%d.*", user), func(stored jetstream.KeyValueEntry) error {
+		s := Session{ID: stored.Key()}
+		err := json.Unmarshal(stored.Value(), &s)
+		if !s.expired() {
+			all = append(all, s)
+		}
+		return err
+	}); err != nil {
+		return nil, unreachable(err)
+	}
+	slices.SortFunc(all, func(a, b Session) int { return b.Created.Compare(a.Created) })
+	return all, nil
+}
+
+// Revoke removes the password hash under login, if there is one, and those of a user's sessions that ends picks. It may be repeated.
+func (a *Accounts) Revoke(ctx context.Context, user events.UserID, login string, ends func(granted events.Seq, handle string) bool) error {
 	if login != "" {
-		if err := a.DiscardPassword(ctx, login); err != nil {
+		_, err := a.passwords.Get(ctx, login)
+		if err == nil {
+			err = a.DiscardPassword(ctx, login)
+		}
+		if err != nil && !errors.Is(err, jetstream.ErrKeyNotFound) {
 			return err
 		}
 	}
-	keys, err := a.sessions.ListKeysFiltered(ctx, fmt.Sprintf("%d.*", user))
-	if err != nil {
-		return err
+	all, err := a.Sessions(ctx, user)
+	for _, s := range all {
+		if ends(s.Seq, s.Handle()) {
+			err = cmp.Or(err, a.SignOut(ctx, s.ID))
+		}
 	}
-	for id := range keys.Keys() {
-		err = cmp.Or(err, a.SignOut(ctx, id))
-	}
-	return cmp.Or(err, ctx.Err())
+	return err
+}
+
+// Forget removes a user's password hash, and ends all their sessions.
+func (a *Accounts) Forget(ctx context.Context, user events.UserID, login string) error {
+	return a.Revoke(ctx, user, login, func(events.Seq, string) bool { return true })
 }

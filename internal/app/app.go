@@ -106,6 +106,7 @@ func (a *App) open(ctx context.Context) (err error) {
 		return err
 	}
 	a.start(a.keepErasing)
+	a.start(a.keepRevoking)
 	a.start(a.keepSweepingUploads)
 	return a.answerOthers()
 }

@@ -129,19 +129,24 @@ func removeRest(ctx context.Context, js jetstream.JetStream) error {
 }
 
 func (a *App) beginEpoch(ctx context.Context) error {
+	if _, err := a.commitOne(ctx, commands.NewEpoch{}); err != nil {
+		return err
+	}
+	return a.finishErasures(ctx)
+}
+
+// commitOne carries out one of the operator's commands on a site that was opened with no committer.
+func (a *App) commitOne(ctx context.Context, command commands.Command) (commands.Result, error) {
 	committer, err := commands.Open(ctx, a.committerConfig(a.Log))
 	if err != nil {
-		return err
+		return commands.Result{}, err
 	}
 	running, stop := context.WithCancel(ctx)
 	ended := make(chan error)
 	go func() { ended <- committer.Run(running) }()
-	_, err = committer.Do(ctx, commands.Request{Command: commands.NewEpoch{}})
+	result, err := committer.Do(ctx, commands.Request{Command: command})
 	stop()
-	if err = errors.Join(err, <-ended); err != nil {
-		return err
-	}
-	return a.finishErasures(ctx)
+	return result, errors.Join(err, <-ended)
 }
 
 func absent(paths ...string) (missing []string) {

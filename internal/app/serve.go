@@ -140,6 +140,10 @@ func publicURL(given string, listening net.Addr) (*url.URL, error) {
 		}
 		return &url.URL{Scheme: "http", Host: net.JoinHostPort(host, port)}, err
 	}
+	return parseOrigin(given)
+}
+
+func parseOrigin(given string) (*url.URL, error) {
 	parsed, err := url.Parse(given)
 	if err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" || parsed.Host == "" ||
 		parsed.Path != "" && parsed.Path != "/" || parsed.RawQuery != "" {

@@ -124,7 +124,7 @@ func (f *File) Events(progress func(stage string, done, total int64), load func(
 func (f *File) LoadRest(ctx context.Context, site Site, replicas int) error {
 	if err := f.credentials(func(r accounts.Record) error {
 		// Someone who registered while the backup was made is not in its log, and their id will go to another.
-		if r.Stray(f.logins, f.users) {
+		if r.Stray(f.logins, f.users, f.Head.Seq) {
 			return nil
 		}
 		return site.Accounts.Load(ctx, r)

@@ -63,7 +63,8 @@ func Write(ctx context.Context, path string, site Site, progress func(stage stri
 }
 
 // write takes the log first. What an event refers to is stored before the event,
-// so all that the copied events need is there when the rest is taken.
+// so all that the copied events need is there when the rest is taken. The exception
+// is the hash of a password that is changed meanwhile, so hashes are also taken before.
 func write(ctx context.Context, archive *zip.Writer, site Site, progress func(string, int64, int64)) (head events.Position, err error) {
 	m := manifest{Format: formatName, Version: version, Made: time.Now().UTC()}
 	add := func(name string, fill func(io.Writer) error) error {
@@ -73,6 +74,10 @@ func write(ctx context.Context, archive *zip.Writer, site Site, progress func(st
 		}
 		return fill(w)
 	}
+	earlier, err := site.Accounts.Hashes(ctx)
+	if err != nil {
+		return head, err
+	}
 	if err := add(eventsFile, func(w io.Writer) (err error) {
 		head, err = site.Log.Dump(ctx, w, func(done, total events.Seq) { progress("copying", int64(done), int64(total)) })
 		return err
@@ -81,7 +86,7 @@ func write(ctx context.Context, archive *zip.Writer, site Site, progress func(st
 	}
 	if err := add(credentialsFile, func(w io.Writer) error {
 		lines := json.NewEncoder(w)
-		return site.Accounts.Dump(ctx, func(r accounts.Record) error { return lines.Encode(r) })
+		return site.Accounts.Dump(ctx, earlier, func(r accounts.Record) error { return lines.Encode(r) })
 	}); err != nil {
 		return head, err
 	}

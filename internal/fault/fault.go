@@ -66,6 +66,16 @@ func From(err error) *Error {
 // Is reports whether err is a refusal with that code.
 func Is(err error, code Code) bool { return err != nil && From(err).Code == code }
 
+// Refusals that more than one layer gives.
+var (
+	SignedOut        = New(Unauthorized, "you are not signed in")
+	Walled           = New(Unauthorized, "this site is for members only; sign in first")
+	Suspended        = New(Forbidden, "this account is suspended")
+	WrongOldPassword = New(Forbidden, "your present password is not the one that you gave")
+	DeadInvitation   = New(Forbidden, "this invitation is wrong, expired, used or withdrawn; ask for a new one")
+	DeadReset        = New(Forbidden, "this link is wrong, expired, used or replaced by a newer one; ask an admin for another")
+)
+
 // NoEntry is the answer for an entry that is missing and for one that the
 // viewer cannot read. The two must be indistinguishable.
 func NoEntry[ID ~int64](id ID) error { return New(NotFound, "entry %d was not found", id) }

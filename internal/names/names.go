@@ -28,6 +28,16 @@ const (
 // Clean normalises a typed name, or says why it cannot be one. A name has
 // letters and digits of any script, single spaces, and _ - . '
 func Clean(typed string) (string, error) {
+	return clean(typed, allowed, "letters, digits, spaces and _ - . '")
+}
+
+// CleanLabel is Clean for the name of a site or a token, which nobody is
+// addressed by. It may have any punctuation and symbols too.
+func CleanLabel(typed string) (string, error) {
+	return clean(typed, func(c rune) bool { return allowed(c) || unicode.IsPunct(c) || unicode.IsSymbol(c) }, "visible characters")
+}
+
+func clean(typed string, permitted func(rune) bool, which string) (string, error) {
 	if !utf8.ValidString(typed) {
 		return "", fault.New(fault.Invalid, "the name is not valid UTF-8")
 	}
@@ -37,8 +47,8 @@ func Clean(typed string) (string, error) {
 	}
 	marks := maxMarks // a name cannot start with one
 	for _, c := range name {
-		if !allowed(c) {
-			return "", fault.New(fault.Invalid, "a name may have only letters, digits, spaces and _ - . ' and this has %#U", c)
+		if !permitted(c) {
+			return "", fault.New(fault.Invalid, "a name may have only %s and this has %#U", which, c)
 		}
 		if marks++; !unicode.IsMark(c) {
 			marks = 0

@@ -27,6 +27,8 @@ func (s *Site) Apply(e *events.Event) error {
 		s.Job = nil
 	case e.Data.Recursive != nil:
 		s.Job = &Job{Command: e.Command, Kind: e.Kind, Actor: e.Actor, Override: e.Via.Override, Before: before}
+	case e.Data.Sweep != nil:
+		s.Job = &Job{Command: e.Command, Kind: e.Kind, Actor: e.Actor, Override: true, User: e.User}
 	case job != nil:
 		next := *job
 		next.Done = e.Entry
@@ -37,6 +39,7 @@ func (s *Site) Apply(e *events.Event) error {
 		s.Imports[source] = Import{e.User, e.Entry}
 		s.onUndo(func() { delete(s.Imports, source) })
 	}
+	s.keepTickets(e)
 	s.keepReceipt(e)
 	return nil
 }
@@ -45,6 +48,12 @@ func (s *Site) applyKind(e *events.Event) error {
 	switch e.Kind {
 	case events.SiteFounded, events.SiteRestored, events.OverrideUsed:
 		return nil
+	case events.InvitationIssued, events.InvitationWithdrawn:
+		return nil
+	case events.SiteConfigured:
+		return s.configure(e)
+	case events.UserResetIssued, events.UserPasswordChanged, events.UserSuspended, events.UserReinstated:
+		return s.changeUser(e)
 	case events.UserRegistered:
 		return s.addUser(e)
 	case events.UserErased:
@@ -70,6 +79,28 @@ func (s *Site) addUser(e *events.Event) error {
 	s.Users = append(s.Users, User{Name: name, Inbox: e.Data.Inbox, Registered: e.Seq, Login: e.Data.Login})
 	s.onUndo(func() { s.Users = s.Users[:e.User] })
 	s.claim(s.userNames, name)
+	return nil
+}
+
+func (s *Site) changeUser(e *events.Event) error {
+	if e.User == access.Anonymous || !s.HasUser(e.User) {
+		return errImpossible
+	}
+	before, user := s.Users[e.User], &s.Users[e.User]
+	switch e.Kind {
+	case events.UserPasswordChanged:
+		user.Login = e.Data.Login
+	case events.UserReinstated:
+		user.Suspended = false
+	case events.UserSuspended:
+		if !user.Suspended {
+			user.Suspended, user.Sweeps = true, nil
+		}
+		if e.Data.Sweep != nil {
+			user.Sweeps = append(slices.Clip(user.Sweeps), e.Command)
+		}
+	}
+	s.onUndo(func() { s.Users[e.User] = before })
 	return nil
 }
 
@@ -138,6 +169,10 @@ func (s *Site) addEntry(e *events.Event) error {
 		s.unlink(entry.Parent, entry.ID)
 		s.Entries = s.Entries[:entry.ID]
 	})
+	if before := s.Reports; e.Data.Reports {
+		s.Reports = entry.ID
+		s.onUndo(func() { s.Reports = before })
+	}
 	return nil
 }
 

@@ -22,6 +22,7 @@ type Receipt struct {
 	User         access.UserID
 	Group        access.GroupID
 	LeftAlone    int
+	Swept        int
 }
 
 // ReceiptOf reads the first event of a command.
@@ -32,6 +33,9 @@ func ReceiptOf(e *events.Event) *Receipt {
 	}
 	if e.Data.Recursive != nil {
 		r.LeftAlone = e.Data.Recursive.LeftAlone
+	}
+	if e.Data.Sweep != nil {
+		r.Swept = e.Data.Sweep.Readable
 	}
 	return r
 }

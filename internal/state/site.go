@@ -21,6 +21,10 @@ type User struct {
 	Registered events.Seq
 	Login      string
 	Erased     bool
+	// Suspended says that they can neither sign in nor write.
+	Suspended bool
+	// Sweeps are the commands that deleted their entries during their latest suspension.
+	Sweeps []events.Seq
 }
 
 // Group is a named set of users.
@@ -30,7 +34,7 @@ type Group struct {
 	Size    int
 }
 
-// Job is a recursive command whose last event is not on the log yet. No other
+// Job is a recursive or sweeping command whose last event is not on the log yet. No other
 // command is decided until it is.
 type Job struct {
 	Command  events.Seq
@@ -39,7 +43,9 @@ type Job struct {
 	Override bool
 	// Before is the root as it was when the command was decided.
 	Before Entry
-	// Done is the last descendant that was changed. They go in order of id.
+	// User is set in place of Before if the job is about a user's entries.
+	User access.UserID
+	// Done is the last entry that was changed. They go in order of id.
 	Done events.EntryID
 }
 
@@ -54,6 +60,11 @@ type facts struct {
 	Imports map[digest]Import
 	// Receipts holds the requests that had an idempotency key, oldest first.
 	Receipts []*Receipt
+	Settings Settings
+	// Tickets holds invitations and reset links, by the digests of their secrets.
+	Tickets map[string]Ticket
+	// Reports is the box that holds the reports, or 0 until the first.
+	Reports events.EntryID
 }
 
 // Site is the state of a whole site.
@@ -71,7 +82,7 @@ type Site struct {
 
 // New gives the state before the first event.
 func New() *Site {
-	return index(facts{Entries: make([]Entry, 1), Users: make([]User, 1), Groups: make([]Group, 1)})
+	return index(facts{Entries: make([]Entry, 1), Users: make([]User, 1), Groups: make([]Group, 1), Settings: FirstSettings})
 }
 
 func index(f facts) *Site {
@@ -84,6 +95,9 @@ func index(f facts) *Site {
 	}
 	if s.Imports == nil {
 		s.Imports = map[digest]Import{}
+	}
+	if s.Tickets == nil {
+		s.Tickets = map[string]Ticket{}
 	}
 	for _, e := range s.Entries {
 		s.link(e.Parent, e.ID)

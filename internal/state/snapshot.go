@@ -14,7 +14,7 @@ import (
 )
 
 // snapshotFormat must change whenever facts, or what an event does to them, changes.
-const snapshotFormat = 3
+const snapshotFormat = 4
 
 type snapshotHeader struct {
 	Format int
@@ -65,11 +65,16 @@ func (s *Site) Differs(replayed *Site) string {
 		return "entries"
 	case !slices.EqualFunc(s.Users, replayed.Users, func(a, b User) bool {
 		return (a.Name == b.Name || b.Name == "") && slices.Equal(a.Groups, b.Groups) &&
-			a.Inbox == b.Inbox && a.Registered == b.Registered && a.Login == b.Login && a.Erased == b.Erased
+			a.Inbox == b.Inbox && a.Registered == b.Registered && a.Login == b.Login && a.Erased == b.Erased &&
+			a.Suspended == b.Suspended && slices.Equal(a.Sweeps, b.Sweeps)
 	}):
 		return "users"
 	case !slices.Equal(s.Groups, replayed.Groups):
 		return "groups"
+	case s.Settings != replayed.Settings || s.Reports != replayed.Reports:
+		return "settings"
+	case !maps.Equal(s.Tickets, replayed.Tickets):
+		return "invitations and reset links"
 	case !maps.Equal(s.Imports, replayed.Imports):
 		return "imported rows"
 	case !reflect.DeepEqual(s.Job, replayed.Job):

@@ -1,6 +1,7 @@
 package entries
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -42,6 +43,9 @@ func (s *Store) Apply(ctx context.Context, batch []*events.Event) error {
 }
 
 func (t tables) apply(e *events.Event) error {
+	if err := cmp.Or(t.keepTickets(e), t.keepReports(e)); err != nil {
+		return err
+	}
 	name := e.Text[events.Name].Value
 	switch e.Kind {
 	case events.SiteFounded:
@@ -50,12 +54,20 @@ func (t tables) apply(e *events.Event) error {
 		return t.Exec(`UPDATE position SET epoch = ?, restored = ?`, e.ID, e.Seq)
 	case events.OverrideUsed:
 		return nil
+	case events.InvitationIssued, events.InvitationWithdrawn, events.UserResetIssued:
+		return nil
+	case events.SiteConfigured:
+		return t.configure(e)
+	case events.UserPasswordChanged:
+		return t.changePassword(e)
+	case events.UserSuspended, events.UserReinstated:
+		return t.suspend(e)
 	case events.UserErased:
 		return t.eraseUser(e)
 	case events.EntryErased:
 		return t.eraseText(e)
 	case events.UserRegistered:
-		return t.Exec(`INSERT INTO users VALUES (?, ?, ?, ?, ?, ?, ?, NULL)`,
+		return t.Exec(`INSERT INTO users VALUES (?, ?, ?, ?, ?, ?, ?, NULL, 0)`,
 			e.User, name, names.Key(name), e.Text[events.DisplayName].Value, e.Data.Inbox, e.Data.Login, e.Seq)
 	case events.GroupFounded:
 		return t.Exec(`INSERT INTO groups VALUES (?, ?, ?, ?)`, e.Group, name, e.Actor, e.Seq)

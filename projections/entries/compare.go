@@ -12,6 +12,10 @@ import (
 var listings = []sqlite.Listing{
 	{What: "revision", Query: `SELECT version, * FROM revisions ORDER BY 1`},
 	{What: "user", Query: `SELECT seq, * FROM users ORDER BY 1, id`},
+	{What: "setting", Query: `SELECT seq, * FROM settings ORDER BY 1`},
+	{What: "end of sign-ins", Query: `SELECT seq, * FROM revocations ORDER BY 1`},
+	{What: "invitation or reset link", Query: `SELECT seq, * FROM tickets ORDER BY 1`},
+	{What: "report", Query: `SELECT seq, * FROM reports ORDER BY 1`},
 	{What: "group", Query: `SELECT seq, * FROM groups ORDER BY 1, id`},
 	{What: "membership", Query: `SELECT seq, * FROM memberships ORDER BY 1`},
 	{What: "entry", Query: `SELECT version, * FROM entries ORDER BY 1, id`},

@@ -90,6 +90,9 @@ func (t tables) rekeyPlaces(id events.EntryID) error {
 }
 
 func (t tables) eraseUser(e *events.Event) error {
+	if err := t.revoke(e, e.Data.Login); err != nil {
+		return err
+	}
 	if err := t.Exec(`UPDATE users SET name = '', name_key = '', display_name = '', login = '', erased_by = ? WHERE id = ?`, e.Seq, e.User); err != nil {
 		return err
 	}

@@ -16,6 +16,7 @@ type User struct {
 	Name        string         `json:"name" doc:"Unique on the site"`
 	DisplayName string         `json:"display_name" doc:"The name to show; it differs only for imported accounts"`
 	Inbox       events.EntryID `json:"inbox"`
+	Suspended   bool           `json:"suspended,omitempty" doc:"They can neither sign in nor write"`
 }
 
 // Group is what anyone may know of a group.
@@ -24,10 +25,13 @@ type Group struct {
 	Name string         `json:"name"`
 }
 
-const selectUsers = `SELECT id, name, CASE WHEN erased_by THEN 'Former member' WHEN display_name = '' THEN name ELSE display_name END, inbox FROM users `
+const (
+	displayName = `CASE WHEN erased_by THEN 'Former member' WHEN display_name = '' THEN name ELSE display_name END`
+	selectUsers = `SELECT id, name, ` + displayName + `, inbox, suspended FROM users `
+)
 
 func (u *User) fields() []any {
-	return []any{(*int64)(&u.ID), &u.Name, &u.DisplayName, (*int64)(&u.Inbox)}
+	return []any{(*int64)(&u.ID), &u.Name, &u.DisplayName, (*int64)(&u.Inbox), &u.Suspended}
 }
 
 func (t tables) users(ids []int64) (map[events.UserID]User, error) {
@@ -58,14 +62,23 @@ func (v *View) UserNamed(name string) (u User, err error) {
 	return u, err
 }
 
-// Login gives the user of that name and the key of their password hash. The key
-// is empty if there is no such user, or if they cannot sign in.
-func (s *Store) Login(ctx context.Context, name string) (user events.UserID, login string, err error) {
+// Login is what a sign-in is checked against, as it stood at Seq.
+type Login struct {
+	User events.UserID
+	// Key is that of the password hash. It is empty if there is no such user, or if they have no password.
+	Key       string
+	Suspended bool
+	Seq       events.Seq
+}
+
+// Login finds a user's by their name.
+func (s *Store) Login(ctx context.Context, name string) (l Login, err error) {
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
-		_, err := tx.Row(`SELECT id, login FROM users WHERE name_key = ? AND name_key != ''`, []any{names.Key(name)}, &user, &login)
+		_, err := tx.Row(`SELECT id, login, suspended, (SELECT seq FROM position) FROM users WHERE name_key = ? AND name_key != ''`,
+			[]any{names.Key(name)}, &l.User, &l.Key, &l.Suspended, &l.Seq)
 		return err
 	})
-	return user, login, err
+	return l, err
 }
 
 // In reports whether the viewer belongs to a group.

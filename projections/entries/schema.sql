@@ -7,10 +7,28 @@ INSERT INTO position VALUES (0, '', '', 0);
 CREATE TABLE users (
   id INTEGER PRIMARY KEY, name TEXT NOT NULL, name_key TEXT NOT NULL,
   display_name TEXT NOT NULL, inbox INTEGER NOT NULL, login TEXT NOT NULL,
-  seq INTEGER NOT NULL, erased_by INTEGER
+  seq INTEGER NOT NULL, erased_by INTEGER, suspended INTEGER NOT NULL
 );
 CREATE INDEX users_erased ON users (erased_by) WHERE erased_by IS NOT NULL;
 CREATE INDEX users_by_name ON users (name_key);
+
+-- The settings after each change to them.
+CREATE TABLE settings (seq INTEGER PRIMARY KEY, name TEXT NOT NULL, registration TEXT NOT NULL, wall INTEGER NOT NULL);
+
+-- Each event that ended a user's sign-ins. For user 0, each raising of the sign-in wall.
+CREATE TABLE revocations (seq INTEGER PRIMARY KEY, user INTEGER NOT NULL, login TEXT NOT NULL, kept TEXT NOT NULL);
+CREATE INDEX revocations_by_user ON revocations (user);
+
+-- Reset links, and with user 0 invitations.
+CREATE TABLE tickets (
+  seq INTEGER PRIMARY KEY, digest TEXT NOT NULL UNIQUE, user INTEGER NOT NULL, issuer INTEGER NOT NULL, reason TEXT NOT NULL,
+  issued INTEGER NOT NULL, expires INTEGER NOT NULL, ended INTEGER NOT NULL, used INTEGER NOT NULL
+);
+CREATE INDEX tickets_by_user ON tickets (user);
+
+-- The entries that are reports. One is open until it is deleted.
+CREATE TABLE reports (entry INTEGER PRIMARY KEY, seq INTEGER NOT NULL, about INTEGER NOT NULL, copied INTEGER NOT NULL, open INTEGER NOT NULL);
+CREATE INDEX reports_open ON reports (entry) WHERE open;
 
 CREATE TABLE groups (id INTEGER PRIMARY KEY, name TEXT NOT NULL, founder INTEGER NOT NULL, seq INTEGER NOT NULL);
 

@@ -46,6 +46,9 @@ func New(b *backend.Backend) *API {
 	a := &API{backend: b, mux: http.NewServeMux()}
 	a.huma = humago.New(a.mux, config)
 	a.routeUsers()
+	a.routeAccount()
+	a.routeSite()
+	a.routeModeration()
 	a.routeGroups()
 	a.routeReads()
 	a.routeWrites()
@@ -77,14 +80,10 @@ func (a *API) live(w http.ResponseWriter, r *http.Request) {
 		a.Refuse(w, r, fault.New(fault.Invalid, "a socket cannot have an override, since each reading by one is logged"))
 		return
 	}
-	signedIn := backend.CallOf(r.Context()).Session
-	session := realtime.Session{ID: signedIn.ID, User: signedIn.User, Expires: signedIn.Expires}
-	if session.ID != "" {
-		session.Check = func(ctx context.Context) error {
-			_, err := a.backend.Accounts.Session(ctx, session.ID)
-			return err
-		}
-	}
+	call := backend.CallOf(r.Context())
+	signedIn := call.Session
+	session := realtime.Session{ID: signedIn.ID, User: signedIn.User, Expires: signedIn.Expires, Admitted: call.Admitted}
+	session.Check = func(ctx context.Context) error { return a.backend.Readmit(ctx, signedIn) }
 	if err := a.backend.Hub.Serve(w, r, session); err != nil {
 		a.Refuse(w, r, err)
 	}

@@ -21,19 +21,11 @@ type membership struct {
 }
 
 func (a *API) routeGroups() {
-	route(a, operation("listGroups", "GET /groups", http.StatusOK, "List the groups"), a.groups)
+	route(a, operation("listGroups", "GET /groups", http.StatusOK, "List the groups"), paged(a, (*entries.View).Groups))
 	route(a, operation("foundGroup", "POST /groups", http.StatusCreated, "Found a group, and become its first member"), a.foundGroup)
+	route(a, operation("listMembers", "GET /groups/{id}/members", http.StatusOK, "List a group's members"), a.members)
 	routeEmpty(a, operation("addMember", "PUT /groups/{id}/members/{user}", http.StatusNoContent, "Add a member"), a.addMember)
 	routeEmpty(a, operation("removeMember", "DELETE /groups/{id}/members/{user}", http.StatusNoContent, "Remove a member"), a.removeMember)
-}
-
-func (a *API) groups(ctx context.Context, in *struct {
-	Limit  pageLimit  `query:"limit"`
-	Cursor pageCursor `query:"cursor"`
-}) (entries.Page[entries.Group], error) {
-	return backend.Query(ctx, a.backend, func(v *entries.View) (entries.Page[entries.Group], error) {
-		return v.Groups(paging(in.Limit, in.Cursor))
-	})
 }
 
 func (a *API) foundGroup(ctx context.Context, in *struct {
@@ -45,6 +37,16 @@ func (a *API) foundGroup(ctx context.Context, in *struct {
 		return entries.Group{}, err
 	}
 	return backend.Query(ctx, a.backend, func(v *entries.View) (entries.Group, error) { return v.Group(result.Group) })
+}
+
+func (a *API) members(ctx context.Context, in *struct {
+	Group  events.GroupID `path:"id"`
+	Limit  pageLimit      `query:"limit"`
+	Cursor pageCursor     `query:"cursor"`
+}) (entries.Page[entries.User], error) {
+	return backend.Query(ctx, a.backend, func(v *entries.View) (entries.Page[entries.User], error) {
+		return v.Members(in.Group, paging(in.Limit, in.Cursor))
+	})
 }
 
 func (a *API) addMember(ctx context.Context, in *membership) error {

@@ -1,9 +1,12 @@
 package api
 
 import (
+	"context"
+
 	"github.com/danielgtaylor/huma/v2"
 
 	"cadre/projections/entries"
+	"cadre/web/internal/backend"
 )
 
 // Parameters that many routes take have types of their own, so that each is described once.
@@ -23,6 +26,18 @@ func (pageLimit) Schema(huma.Registry) *huma.Schema {
 
 func (pageCursor) Schema(huma.Registry) *huma.Schema {
 	return &huma.Schema{Type: huma.TypeString, Description: `The "next" of the page before`}
+}
+
+// paged answers a route that takes nothing but a page's limit and cursor.
+func paged[T any](a *API, list func(*entries.View, entries.Paging) (entries.Page[T], error)) func(context.Context, *pageRequest) (entries.Page[T], error) {
+	return func(ctx context.Context, in *pageRequest) (entries.Page[T], error) {
+		return backend.Query(ctx, a.backend, func(v *entries.View) (entries.Page[T], error) { return list(v, paging(in.Limit, in.Cursor)) })
+	}
+}
+
+type pageRequest struct {
+	Limit  pageLimit  `query:"limit"`
+	Cursor pageCursor `query:"cursor"`
 }
 
 func paging(limit pageLimit, cursor pageCursor) entries.Paging {

@@ -13,6 +13,12 @@ type credentials struct {
 	Password string `json:"password"`
 }
 
+type newUser struct {
+	Name       string `json:"name"`
+	Password   string `json:"password"`
+	Invitation string `json:"invitation,omitempty" doc:"An invitation's ticket, where registration is by invitation"`
+}
+
 type session struct {
 	Token string       `json:"token" doc:"Send it as \"Authorization: Bearer TOKEN\""`
 	User  entries.User `json:"user"`
@@ -27,9 +33,9 @@ func (a *API) routeUsers() {
 
 func (a *API) register(ctx context.Context, in *struct {
 	Key  idempotencyKey `header:"Idempotency-Key"`
-	Body credentials
+	Body newUser
 }) (entries.User, error) {
-	return a.backend.Register(ctx, string(in.Key), in.Body.Name, in.Body.Password)
+	return a.backend.Register(ctx, string(in.Key), in.Body.Name, in.Body.Password, in.Body.Invitation)
 }
 
 func (a *API) user(ctx context.Context, in *struct {

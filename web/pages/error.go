@@ -33,13 +33,18 @@ type errorPage struct {
 
 // fail answers with the error page.
 func (p *Pages) fail(w http.ResponseWriter, r *http.Request, err error) {
+	walled := errors.Is(err, fault.Walled)
+	if walled && r.Method != http.MethodPost {
+		_ = seeOther(w, signInURL(here(r)))
+		return
+	}
 	status, problem := p.explain(r, err)
 	page := errorPage{
 		Status: status, Heading: cmp.Or(errorHeadings[status], "That did not work"), Problem: problem,
 		Title: r.PostForm.Get("title"), Body: r.PostForm.Get("body"),
 	}
 	private := status == http.StatusNotFound && strings.HasPrefix(r.URL.Path, "/e/")
-	if !signedIn(r) && (private || status == http.StatusForbidden && r.Method == http.MethodGet) {
+	if !signedIn(r) && (walled || private || status == http.StatusForbidden && r.Method == http.MethodGet) {
 		page.SignIn = signInURL(here(r))
 	}
 	if offer, ok := errors.AsType[overridable](err); ok {

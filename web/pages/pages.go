@@ -7,6 +7,7 @@
 package pages
 
 import (
+	"errors"
 	"html/template"
 	"net/http"
 
@@ -88,12 +89,16 @@ func (p *Pages) Refuse(w http.ResponseWriter, r *http.Request, err error) {
 }
 
 // route serves a pattern to a known caller. A stale cookie is cleared, and its holder is anonymous.
+// h does not run for someone whom the sign-in wall keeps out.
 func (p *Pages) route(pattern string, h handler) {
 	p.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		r, err := p.backend.Identify(r)
-		if fault.Is(err, fault.Unauthorized) {
+		if fault.Is(err, fault.Unauthorized) && !errors.Is(err, fault.Walled) {
 			p.clearCookie(w)
 			err = nil
+		}
+		if backend.CallOf(r.Context()).Walled() {
+			err = fault.Walled
 		}
 		if r.Method == http.MethodPost {
 			// Read even after an error, so that the error page can give the text back.

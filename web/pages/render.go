@@ -67,6 +67,9 @@ type layout struct {
 	// Viewer is the zero value for the anonymous visitor.
 	Viewer entries.User
 	Roles  roles
+	Site   entries.Settings
+	// Reports counts the open ones, for a moderator.
+	Reports reportCount
 	// Here is where signing in returns to.
 	Here string
 	Page any
@@ -74,10 +77,16 @@ type layout struct {
 
 // render answers with the template of that name, whose "main" is given page.
 func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name, title string, page any) error {
-	whole := layout{Title: title, Here: here(r), Page: page}
-	// A page that explains an outage must render without the viewer's name.
-	_ = p.backend.Read(r.Context(), func(v *entries.View) (err error) {
+	whole := layout{Title: title, Site: entries.Settings{Name: entries.DefaultName}, Here: here(r), Page: page}
+	// A page that explains an outage must render without the viewer's name, and one at the sign-in wall with the site's.
+	_ = p.backend.Entries.Read(r.Context(), backend.CallOf(r.Context()).Session.User, func(v *entries.View) (err error) {
 		whole.Roles = rolesIn(v)
+		if whole.Site, err = v.Settings(); err != nil {
+			return err
+		}
+		if whole.Reports, err = countReports(v); err != nil {
+			return err
+		}
 		whole.Viewer, err = viewerOf(r, v)
 		return err
 	})

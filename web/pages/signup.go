@@ -12,7 +12,7 @@ func (p *Pages) signUpForm(w http.ResponseWriter, r *http.Request) error {
 
 func (p *Pages) signUp(w http.ResponseWriter, r *http.Request) error {
 	form := r.PostForm
-	_, err := p.backend.Register(r.Context(), form.Get("key"), form.Get("name"), form.Get("password"))
+	_, err := p.backend.Register(r.Context(), form.Get("key"), form.Get("name"), form.Get("password"), form.Get("invitation"))
 	if err == nil {
 		err = p.startSession(w, r)
 	} else if fault.Is(err, fault.NameTaken) && signedIn(r) && p.startSession(w, r) == nil {

@@ -47,7 +47,15 @@ type Backend struct {
 // key is the idempotency key, or empty.
 func (b *Backend) Do(ctx context.Context, key string, command commands.Command) (commands.Result, error) {
 	call := CallOf(ctx)
-	result, err := b.Committer.Do(ctx, commands.Request{Actor: call.Session.User, Key: key, Override: call.reason, Command: command})
+	return b.do(ctx, commands.Request{Actor: call.Session.User, Key: key, Override: call.reason, Command: command})
+}
+
+func (b *Backend) do(ctx context.Context, request commands.Request) (commands.Result, error) {
+	call := CallOf(ctx)
+	if call.walled {
+		return commands.Result{}, fault.Walled
+	}
+	result, err := b.Committer.Do(ctx, request)
 	if err != nil {
 		return result, err
 	}
@@ -72,6 +80,9 @@ func (b *Backend) Await(ctx context.Context, seq events.Seq) error {
 // Read gives fn the site as the caller may see it. fn must not call Do or Read.
 func (b *Backend) Read(ctx context.Context, fn func(*entries.View) error) error {
 	call := CallOf(ctx)
+	if call.walled {
+		return fault.Walled
+	}
 	return b.Entries.ReadAs(ctx, call.Reader(), func(v *entries.View) error {
 		if !call.wrote {
 			call.Seq = v.Seq

@@ -19,12 +19,16 @@ type Call struct {
 	// Session is the zero value for the anonymous visitor.
 	Session accounts.Session
 	Address string
+	// Admitted is the position at which the caller was let in.
+	Admitted events.Seq
 	// Seq is the position that the request wrote, or else the last that it read.
 	Seq   events.Seq
 	wrote bool
 	// reason is the call's override, and unlocked says that its use for reading is on the log.
-	reason   string
-	unlocked bool
+	reason       string
+	unlocked     bool
+	token, agent string
+	walled       bool
 }
 
 type callKey struct{}
@@ -39,9 +43,10 @@ func CallOf(ctx context.Context) *Call {
 
 // Identify finds out who is calling, and waits for the position in Cadre-After.
 // A token or cookie that is no longer good gives an Unauthorized refusal, with a
-// request that can still be served as the anonymous visitor's.
+// request that can still be served as the anonymous visitor's, unless its call is Walled.
+// Every read and write of such a call is refused.
 func (b *Backend) Identify(r *http.Request) (*http.Request, error) {
-	call := &Call{}
+	call := &Call{agent: r.UserAgent()}
 	call.Address, _, _ = net.SplitHostPort(r.RemoteAddr)
 	r = r.WithContext(context.WithValue(r.Context(), callKey{}, call))
 
@@ -56,10 +61,7 @@ func (b *Backend) Identify(r *http.Request) (*http.Request, error) {
 	}
 
 	token, err := tokenOf(r)
-	if token != "" {
-		call.Session, err = b.Accounts.Authenticate(r.Context(), token)
-	}
-	return r, err
+	return r, b.admit(r, call, token, err)
 }
 
 func tokenOf(r *http.Request) (string, error) {

@@ -12,12 +12,12 @@ import (
 	"cadre/projections/entries"
 )
 
-// Register makes an account. key is the idempotency key, or empty.
-func (b *Backend) Register(ctx context.Context, key, name, password string) (entries.User, error) {
+// Register makes an account. key is the idempotency key and invitation the secret of one; either may be empty.
+func (b *Backend) Register(ctx context.Context, key, name, password, invitation string) (entries.User, error) {
 	if err := b.Limits.register(CallOf(ctx).Address); err != nil {
 		return entries.User{}, err
 	}
-	return b.register(ctx, key, commands.Register{Name: name}, password)
+	return b.register(ctx, key, commands.Register{Name: name, Invitation: accounts.TicketDigest(invitation)}, password)
 }
 
 // CheckSetup says whether a token opens the set-up page.
@@ -46,33 +46,22 @@ func (b *Backend) register(ctx context.Context, key string, command commands.Reg
 	if _, err := names.Clean(command.Name); err != nil {
 		return entries.User{}, err
 	}
-	var err error
-	if command.Login, err = b.Accounts.StorePassword(ctx, password); err != nil {
-		return entries.User{}, err
-	}
-	result, err := b.Do(ctx, key, command)
-	if result.Repeated || err != nil && !fault.Is(err, fault.Unknown) {
-		// A hash that stays behind opens nothing, since no account names it.
-		_ = b.Accounts.DiscardPassword(ctx, command.Login)
-	}
-	if err == nil && result.Repeated {
-		// No digest of a password goes on the log, so a repeat is told from another request here.
-		if _, err = b.checkPassword(ctx, command.Name, password); fault.Is(err, fault.Unauthorized) {
-			err = fault.New(fault.KeyReused, "this idempotency key was used for a different request")
-		}
-	}
+	result, err := b.withPassword(ctx, command.Name, password, func(login string) (commands.Result, error) {
+		command.Login = login
+		return b.Do(ctx, key, command)
+	})
 	if err != nil {
 		return entries.User{}, err
 	}
 	return b.user(ctx, result.User)
 }
 
-func (b *Backend) checkPassword(ctx context.Context, name, password string) (events.UserID, error) {
-	user, login, err := b.Entries.Login(ctx, name)
+func (b *Backend) checkPassword(ctx context.Context, name, password string) (entries.Login, error) {
+	login, err := b.Entries.Login(ctx, name)
 	if err != nil {
-		return 0, err
+		return login, err
 	}
-	return user, b.Limits.guess(CallOf(ctx).Address, user, func() error { return b.Accounts.CheckPassword(ctx, login, password) })
+	return login, b.Limits.guess(CallOf(ctx).Address, login.User, func() error { return b.Accounts.CheckPassword(ctx, login.Key, password) })
 }
 
 // SignedIn is a new session, with the token that only its holder gets.
@@ -84,14 +73,17 @@ type SignedIn struct {
 
 // SignIn checks a password and starts a session.
 func (b *Backend) SignIn(ctx context.Context, name, password string) (in SignedIn, err error) {
-	user, err := b.checkPassword(ctx, name, password)
+	login, err := b.checkPassword(ctx, name, password)
 	if err != nil {
 		return in, err
 	}
-	if in.User, err = b.user(ctx, user); err != nil {
+	if login.Suspended {
+		return in, fault.Suspended
+	}
+	if in.User, err = b.user(ctx, login.User); err != nil {
 		return in, err
 	}
-	in.Token, in.Session, err = b.Accounts.SignIn(ctx, user)
+	in.Token, in.Session, err = b.Accounts.SignIn(ctx, accounts.Session{User: login.User, Seq: login.Seq, Browser: accounts.Browser(CallOf(ctx).agent)})
 	return in, err
 }
 
@@ -99,8 +91,12 @@ func (b *Backend) SignIn(ctx context.Context, name, password string) (in SignedI
 func (b *Backend) SignOut(ctx context.Context) error {
 	session := CallOf(ctx).Session
 	if session.ID == "" {
-		return fault.New(fault.Unauthorized, "you are not signed in")
+		return fault.SignedOut
 	}
+	return b.end(ctx, session)
+}
+
+func (b *Backend) end(ctx context.Context, session accounts.Session) error {
 	if err := b.Accounts.SignOut(ctx, session.ID); err != nil {
 		return err
 	}
