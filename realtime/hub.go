@@ -7,7 +7,7 @@
 //
 // The hub reads changes back from the read model, so no reader can hold up a
 // writer. Locks are taken in the order Hub.mu, a read transaction, socket.mu;
-// Hub.socketsMu is held with none but the last.
+// Hub.socketsMu and noticeBoard.mu are held with none but the last.
 package realtime
 
 import (
@@ -18,6 +18,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"golang.org/x/sync/semaphore"
 
 	"cadre/events"
@@ -39,6 +40,10 @@ const (
 type Config struct {
 	Store *entries.Store
 	Log   *events.Log
+	// Conn carries typing marks between nodes.
+	Conn *nats.Conn
+	// Notices counts a user's notifications.
+	Notices func(context.Context, events.UserID) (Notices, error)
 	// Origin is the site's public origin, such as "https://forum.example.org".
 	// Pages from the host that a request names are accepted too.
 	Origin string
@@ -53,6 +58,7 @@ type Hub struct {
 	resumes *semaphore.Weighted
 	buffers sync.Pool
 	serving sync.WaitGroup
+	board   *noticeBoard
 
 	mu     sync.Mutex
 	feed   *entries.Feed
@@ -70,6 +76,8 @@ type watch struct {
 	socket *socket
 	root   events.EntryID
 	viewer access.Viewer
+	// typists says that it asked to be told who is typing.
+	typists bool
 }
 
 // New makes a hub. It delivers nothing until Run.
@@ -78,7 +86,7 @@ func New(cfg Config) *Hub {
 		cfg.Heartbeat = defaultHeartbeat
 	}
 	h := &Hub{
-		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes),
+		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes), board: newNoticeBoard(),
 		sockets: map[*socket]bool{}, byRoot: index[events.EntryID]{}, byUser: index[events.UserID]{},
 	}
 	applied, _ := cfg.Store.Applied()
@@ -91,6 +99,8 @@ func (h *Hub) Run(ctx context.Context) {
 	defer h.stop()
 	h.serving.Go(func() { h.every(ctx, h.ping) })
 	h.serving.Go(func() { h.every(ctx, h.sendHeartbeat) })
+	h.serving.Go(func() { h.keepCounting(ctx) })
+	h.serving.Go(func() { h.keepTellingOfTyping(ctx) })
 	for ctx.Err() == nil {
 		applied, moved := h.cfg.Store.Applied()
 		var retry <-chan time.Time

@@ -18,6 +18,10 @@ type message struct {
 	Kind   events.Kind    `json:"kind,omitempty"`
 	Entry  *entries.Entry `json:"entry,omitempty"`
 	ID     events.EntryID `json:"id,omitempty"`
+	Parent events.EntryID `json:"parent,omitempty"`
+	User   events.UserID  `json:"user,omitempty"`
+	Name   string         `json:"name,omitempty"`
+	Unread *int           `json:"unread,omitempty"`
 	Code   fault.Code     `json:"code,omitempty"`
 	Detail string         `json:"detail,omitempty"`
 }

@@ -64,7 +64,7 @@ func (h *Hub) watch(ctx context.Context, s *socket, r request) error {
 		return err
 	}
 	s.send(append(missed.lines(now), message{Type: "watching", Watch: r.Entry, Seq: now}.line())...)
-	h.add(&watch{socket: s, root: r.Entry, viewer: standing.Viewer})
+	h.add(&watch{socket: s, root: r.Entry, viewer: standing.Viewer, typists: r.Typing})
 	return nil
 }
 

@@ -42,6 +42,9 @@ type request struct {
 	Entry events.EntryID `json:"entry"`
 	After *events.Seq    `json:"after"`
 	Epoch any            `json:"epoch"`
+	// Typing asks a watch to tell who is typing. Private says that the reply being typed will be.
+	Typing  bool `json:"typing"`
+	Private bool `json:"private"`
 }
 
 // Serve turns a request into a socket, and returns at once. If it gives an
@@ -127,8 +130,12 @@ func (h *Hub) handle(ctx context.Context, s *socket, line []byte) {
 		h.unwatch(s, r.Entry)
 	case r.Op == "ping":
 		h.sendHeartbeat(s)
+	case r.Op == "typing":
+		h.typing(s, r)
+	case r.Op == "notices":
+		err = h.askNotices(s)
 	default:
-		err = fault.New(fault.Invalid, `"op" must be "watch", "unwatch" or "ping"`)
+		err = fault.New(fault.Invalid, `"op" must be "watch", "unwatch", "ping", "typing" or "notices"`)
 	}
 	switch {
 	case err == nil || ctx.Err() != nil:

@@ -45,6 +45,8 @@ type socket struct {
 	cancel  context.CancelFunc
 	// watches is guarded by Hub.mu.
 	watches map[events.EntryID]*watch
+	// typed is when it last sent a typing mark. Only its reader uses it.
+	typed time.Time
 
 	mu      sync.Mutex
 	queue   [][]byte

@@ -24,6 +24,7 @@ func (h *Hub) admit(s *socket, serve func()) {
 
 func (h *Hub) forget(s *socket) {
 	s.drop()
+	h.board.forget(s)
 	h.socketsMu.Lock()
 	delete(h.sockets, s)
 	h.socketsMu.Unlock()

@@ -13,7 +13,9 @@ import (
 	"cadre/commands"
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/internal/marks"
 	"cadre/internal/uploads"
+	"cadre/projections/activity"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -39,6 +41,8 @@ type Config struct {
 	Audit     *audit.Console
 	Search    *search.Index
 	Uploads   *uploads.Store
+	Activity  *activity.Model
+	Marks     *marks.Store
 	Logger    *slog.Logger
 	// FinishErasures overwrites the text that logged erasures name.
 	FinishErasures func(context.Context) error
@@ -61,7 +65,7 @@ type section interface {
 // New gives the handler of all routes.
 func New(cfg Config) (http.Handler, error) {
 	b := &backend.Backend{
-		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub, Uploads: cfg.Uploads,
+		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub, Uploads: cfg.Uploads, Activity: cfg.Activity, Marks: cfg.Marks,
 		Audit: cfg.Audit, Search: cfg.Search, FinishErasures: cfg.FinishErasures, Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
 	}
 	if cfg.RateLimit {

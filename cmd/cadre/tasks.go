@@ -40,7 +40,7 @@ func onLog[R fmt.Stringer](ctx context.Context, f taskFlags, name string, task f
 }
 
 type replayCommand struct {
-	Model string    `arg:"" optional:"" help:"entries, search or audit. All, if absent."`
+	Model string    `arg:"" optional:"" help:"entries, activity, search or audit. All, if absent."`
 	Flags taskFlags `embed:""`
 }
 

@@ -6,6 +6,8 @@ var (
 	Parentless = Compose(All, None, None, None)
 	// Inbox lets anyone signed in leave a message, and only its owner look.
 	Inbox = Compose(All, None, None, Comment)
+	// PrivateReply leaves a reply, or a message, to its author and the author of its parent.
+	PrivateReply = Compose(All, Comment|Read, None, None)
 	// Home is public, and only its group adds boards to it.
 	Home = Compose(None, None, All, Read)
 	// Board is public, and anyone signed in starts threads in it.

@@ -14,7 +14,9 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/broker"
+	"cadre/internal/marks"
 	"cadre/internal/uploads"
+	"cadre/projections/activity"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -47,6 +49,8 @@ type App struct {
 	broker   *broker.Broker
 	accounts *accounts.Accounts
 	uploads  *uploads.Store
+	marks    *marks.Store
+	activity *activity.Model
 	audit    *audit.Store
 	search   *search.Index
 	metrics  *prometheus.Registry
@@ -79,10 +83,7 @@ func (a *App) open(ctx context.Context) (err error) {
 	if a.Log, err = events.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil {
 		return err
 	}
-	if a.uploads, err = uploads.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil {
-		return err
-	}
-	if a.accounts, err = accounts.Open(ctx, a.broker.JetStream, a.opts.Replicas); err != nil || a.opts.Bare {
+	if err := a.openStores(ctx); err != nil || a.opts.Bare {
 		return err
 	}
 
@@ -109,6 +110,19 @@ func (a *App) open(ctx context.Context) (err error) {
 	a.start(a.keepRevoking)
 	a.start(a.keepSweepingUploads)
 	return a.answerOthers()
+}
+
+// openStores opens what NATS keeps beside the log.
+func (a *App) openStores(ctx context.Context) (err error) {
+	js, replicas := a.broker.JetStream, a.opts.Replicas
+	if a.uploads, err = uploads.Open(ctx, js, replicas); err != nil {
+		return err
+	}
+	if a.marks, err = marks.Open(ctx, js, replicas); err != nil {
+		return err
+	}
+	a.accounts, err = accounts.Open(ctx, js, replicas)
+	return err
 }
 
 func (a *App) connect() (err error) {

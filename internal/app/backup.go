@@ -15,7 +15,7 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/backup"
-	"cadre/internal/uploads"
+	"cadre/internal/marks"
 	"cadre/projections"
 	"cadre/projections/audit"
 )
@@ -40,7 +40,7 @@ func (a *App) Backup(ctx context.Context, path string, progress Progress) (Copie
 	if err := a.finishErasures(ctx); err != nil {
 		return Copied{}, err
 	}
-	head, err := backup.Write(ctx, path, backup.Site{Log: a.Log, Accounts: a.accounts, JetStream: a.broker.JetStream}, progress)
+	head, err := backup.Write(ctx, path, backup.Site{Log: a.Log, Accounts: a.accounts, Marks: a.marks, JetStream: a.broker.JetStream}, progress)
 	return Copied{path, head.Seq, head.Hash}, err
 }
 
@@ -98,19 +98,16 @@ func (a *App) load(ctx context.Context, file *backup.File, progress Progress) er
 	js, replicas := a.broker.JetStream, a.opts.Replicas
 	touched := false
 	err := file.Events(progress, func(dump io.Reader) error {
-		return events.Load(ctx, js, replicas, dump, func(log *events.Log) (err error) {
+		return events.Load(ctx, js, replicas, dump, func(log *events.Log) error {
 			a.Log, touched = log, true
 			// A restore that was killed may have left some behind.
 			if err := removeRest(ctx, js); err != nil {
 				return err
 			}
-			if a.accounts, err = accounts.Open(ctx, js, replicas); err != nil {
+			if err := a.openStores(ctx); err != nil {
 				return err
 			}
-			if a.uploads, err = uploads.Open(ctx, js, replicas); err != nil {
-				return err
-			}
-			if err := file.LoadRest(ctx, backup.Site{Accounts: a.accounts, JetStream: js}, replicas); err != nil {
+			if err := file.LoadRest(ctx, backup.Site{Accounts: a.accounts, Marks: a.marks, JetStream: js}, replicas); err != nil {
 				return err
 			}
 			return a.beginEpoch(ctx)
@@ -125,7 +122,7 @@ func (a *App) load(ctx context.Context, file *backup.File, progress Progress) er
 }
 
 func removeRest(ctx context.Context, js jetstream.JetStream) error {
-	return errors.Join(accounts.Remove(ctx, js), backup.RemoveUploads(ctx, js))
+	return errors.Join(accounts.Remove(ctx, js), marks.Remove(ctx, js), backup.RemoveUploads(ctx, js))
 }
 
 func (a *App) beginEpoch(ctx context.Context) error {

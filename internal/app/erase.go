@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"cadre/events"
@@ -15,7 +16,7 @@ const eraseEvery = 30 * time.Second
 func (a *App) finishErasures(ctx context.Context) error {
 	return a.Log.FinishErasures(ctx, func(ctx context.Context, e *events.Event) error {
 		if e.Kind == events.UserErased {
-			if err := a.accounts.Forget(ctx, e.User, e.Data.Login); err != nil {
+			if err := errors.Join(a.accounts.Forget(ctx, e.User, e.Data.Login), a.marks.Forget(ctx, e.User)); err != nil {
 				return err
 			}
 		}

@@ -13,6 +13,7 @@ import (
 	"cadre/internal/markdown"
 	"cadre/internal/sqlite"
 	"cadre/projections"
+	"cadre/projections/activity"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -20,9 +21,10 @@ import (
 
 // The read models' names, and the other files in the folder projections.
 const (
-	entriesModel = "entries"
-	auditModel   = "audit"
-	searchModel  = "search"
+	entriesModel  = "entries"
+	activityModel = "activity"
+	auditModel    = "audit"
+	searchModel   = "search"
 
 	scratchFile  = "verify.db"
 	snapshotFile = "decisions.snapshot"
@@ -42,7 +44,7 @@ func (a *App) projectionPath(name string) string {
 	return filepath.Join(a.opts.Data, "projections", name)
 }
 
-var allModels = []string{entriesModel, searchModel, auditModel}
+var allModels = []string{entriesModel, activityModel, searchModel, auditModel}
 
 // modelPath is where a model is kept, if that is in SQLite.
 func (a *App) modelPath(name string) string { return a.projectionPath(name + ".db") }
@@ -63,6 +65,10 @@ func (a *App) project(ctx context.Context) (err error) {
 		return err
 	}
 
+	if a.activity, err = activity.Open(ctx, a.modelPath(activityModel)); err != nil {
+		return err
+	}
+	a.closers = append(a.closers, a.activity.Close)
 	if a.search, err = search.Open(ctx, a.modelPath(searchModel)); err != nil {
 		return err
 	}
@@ -80,6 +86,7 @@ func (a *App) project(ctx context.Context) (err error) {
 	a.start(func(ctx context.Context) error {
 		return projections.Run(ctx, a.Log, a.metrics, a.opts.Logger,
 			projections.Projection{Name: entriesModel, Model: a.Entries},
+			projections.Projection{Name: activityModel, Model: a.activity},
 			projections.Projection{Name: searchModel, Model: a.search, Pause: searchPause},
 			projections.Projection{Name: auditModel, Model: a.audit, Pause: auditPause, Optional: true})
 	})

@@ -11,6 +11,7 @@ import (
 	"cadre/events"
 	"cadre/internal/sqlite"
 	"cadre/projections"
+	"cadre/projections/activity"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -73,6 +74,8 @@ func (a *App) openStaged(ctx context.Context, name string, fresh bool) (stagedMo
 	switch {
 	case name == entriesModel:
 		return entries.Open(ctx, sqlite.Staged(a.modelPath(name)), nil)
+	case name == activityModel:
+		return activity.Open(ctx, sqlite.Staged(a.modelPath(name)))
 	case name == searchModel:
 		return search.Open(ctx, sqlite.Staged(a.modelPath(name)))
 	case a.opts.ClickHouse == "":
@@ -125,7 +128,7 @@ func (a *App) replace(ctx context.Context, name string) error {
 // replaceLive is the holder's part. The new model first reaches the end of the log, so that reads never go back.
 func (a *App) replaceLive(ctx context.Context, name string) error {
 	replace, ok := map[string]func(context.Context, func() error) error{
-		entriesModel: a.Entries.Replace, searchModel: a.search.Replace, auditModel: a.audit.Replace,
+		entriesModel: a.Entries.Replace, activityModel: a.activity.Replace, searchModel: a.search.Replace, auditModel: a.audit.Replace,
 	}[name]
 	if !ok {
 		return fmt.Errorf("%s has no read model %q; it may be an older version", a.broker.Holder, name)

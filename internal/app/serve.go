@@ -84,7 +84,12 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 		return nil, nil, err
 	}
 
-	hub := realtime.New(realtime.Config{Store: a.Entries, Log: a.Log, Origin: public.String(), Logger: a.opts.Logger, Heartbeat: opts.Heartbeat})
+	hub := realtime.New(realtime.Config{
+		Store: a.Entries, Log: a.Log, Conn: a.broker.JetStream.Conn(), Notices: a.notices,
+		Origin: public.String(), Logger: a.opts.Logger, Heartbeat: opts.Heartbeat,
+	})
+	a.activity.Listen(hub.Nudge)
+	a.start(func(ctx context.Context) error { return a.marks.Watch(ctx, hub.Nudge) })
 	a.start(func(ctx context.Context) error {
 		hub.Run(ctx)
 		return nil
@@ -94,8 +99,8 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 	handler, err = web.New(web.Config{
 		Committer: a.Committer, Entries: a.Entries, Accounts: a.accounts, Hub: hub, Logger: a.opts.Logger,
 		Audit: &audit.Console{Store: a.audit, Entries: a.Entries, Log: a.Log}, Search: a.search, FinishErasures: a.eraseNow,
-		Uploads: a.uploads,
-		URL:     public, SetupToken: setupToken, RateLimit: opts.RateLimit,
+		Uploads: a.uploads, Activity: a.activity, Marks: a.marks,
+		URL: public, SetupToken: setupToken, RateLimit: opts.RateLimit,
 		Ready: a.ready, Metrics: promhttp.HandlerFor(a.metrics, promhttp.HandlerOpts{}),
 	})
 	return handler, func() {

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -25,7 +26,7 @@ func (a *App) Settle(ctx context.Context) error {
 	defer stop()
 	last, err := a.Log.Last(ctx)
 	if err == nil {
-		err = a.Entries.Wait(ctx, last)
+		err = cmp.Or(a.Entries.Wait(ctx, last), a.activity.Wait(ctx, last))
 	}
 	return a.blame(err)
 }

@@ -11,6 +11,7 @@ import (
 	"cadre/events"
 	"cadre/internal/sqlite"
 	"cadre/internal/state"
+	"cadre/projections/activity"
 	"cadre/projections/entries"
 	"cadre/projections/search"
 )
@@ -87,6 +88,7 @@ func (a *App) Verify(ctx context.Context, head events.Position, progress Progres
 		return errors.Join(
 			v.note("the snapshot", v.snapshotDiffers),
 			v.note("the read model "+entriesModel, v.checkFile(ctx, entriesModel, entries.Compare)),
+			v.note("the read model "+activityModel, v.checkFile(ctx, activityModel, activity.Compare)),
 			v.note("the read model "+searchModel, v.checkFile(ctx, searchModel, search.Compare)),
 			v.note("the read model "+auditModel, v.checkAudit(ctx)))
 	})

@@ -131,6 +131,9 @@ func (f *File) LoadRest(ctx context.Context, site Site, replicas int) error {
 	}); err != nil {
 		return err
 	}
+	if err := f.loadMarks(ctx, site.Marks); err != nil {
+		return err
+	}
 	return f.loadUploads(ctx, site.JetStream, replicas)
 }
 

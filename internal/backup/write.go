@@ -16,6 +16,7 @@ import (
 
 	"cadre/events"
 	"cadre/internal/accounts"
+	"cadre/internal/marks"
 )
 
 const (
@@ -40,6 +41,7 @@ type manifest struct {
 type Site struct {
 	Log       *events.Log
 	Accounts  *accounts.Accounts
+	Marks     *marks.Store
 	JetStream jetstream.JetStream
 }
 
@@ -88,6 +90,9 @@ func write(ctx context.Context, archive *zip.Writer, site Site, progress func(st
 		lines := json.NewEncoder(w)
 		return site.Accounts.Dump(ctx, earlier, func(r accounts.Record) error { return lines.Encode(r) })
 	}); err != nil {
+		return head, err
+	}
+	if err := add(marksFile, func(w io.Writer) error { return writeMarks(ctx, site.Marks, w) }); err != nil {
 		return head, err
 	}
 	if m.Uploads, err = writeUploads(ctx, site.JetStream, add); err != nil {

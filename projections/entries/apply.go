@@ -37,7 +37,7 @@ func (s *Store) Apply(ctx context.Context, batch []*events.Event) error {
 		return tx.Exec(`UPDATE position SET seq = ?, hash = ?`, at.Seq, at.Hash)
 	})
 	if err == nil {
-		s.advance(at.Seq)
+		s.mark.Advance(at.Seq)
 	}
 	return err
 }

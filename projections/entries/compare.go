@@ -33,7 +33,7 @@ func Compare(ctx context.Context, path, scratch string, replay func(func([]*even
 		if _, err := have.Row(`SELECT seq, hash FROM position`, nil, &at.Seq, &at.Hash); err != nil {
 			return err
 		}
-		fresh := &Store{db: db, moved: make(chan struct{})}
+		fresh := &Store{db: db}
 		return replay(func(batch []*events.Event) error {
 			return cmp.Or(tables{have}.lend(batch, at.Seq), fresh.Apply(ctx, batch))
 		}, at)

@@ -6,10 +6,10 @@ import (
 	"context"
 	_ "embed"
 	"errors"
-	"sync"
 
 	"cadre/events"
 	"cadre/internal/sqlite"
+	"cadre/internal/watermark"
 )
 
 //go:embed schema.sql
@@ -19,10 +19,7 @@ var schema string
 type Store struct {
 	db     *sqlite.DB
 	render func(markdown string) string
-
-	mu      sync.Mutex
-	applied events.Seq
-	moved   chan struct{}
+	mark   watermark.Mark
 }
 
 // Open opens the model at path. render turns a body into safe HTML.
@@ -31,12 +28,12 @@ func Open(ctx context.Context, path string, render func(markdown string) string)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, render: render, moved: make(chan struct{})}
+	s := &Store{db: db, render: render}
 	at, err := s.Position(ctx)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	s.applied = at.Seq
+	s.mark.Advance(at.Seq)
 	return s, nil
 }
 
@@ -50,7 +47,7 @@ func (s *Store) Replace(ctx context.Context, prepare func() error) error {
 		return err
 	}
 	at, err := s.Position(ctx)
-	s.advance(at.Seq)
+	s.mark.Advance(at.Seq)
 	return err
 }
 
@@ -64,32 +61,7 @@ func (s *Store) Position(ctx context.Context) (at events.Position, err error) {
 }
 
 // Applied gives the last event applied, and a channel that closes when there is a later one.
-func (s *Store) Applied() (events.Seq, <-chan struct{}) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.applied, s.moved
-}
+func (s *Store) Applied() (events.Seq, <-chan struct{}) { return s.mark.Applied() }
 
 // Wait returns once reads reflect the event seq.
-func (s *Store) Wait(ctx context.Context, seq events.Seq) error {
-	for {
-		applied, moved := s.Applied()
-		if applied >= seq {
-			return nil
-		}
-		select {
-		case <-moved:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-}
-
-func (s *Store) advance(to events.Seq) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if to > s.applied {
-		close(s.moved)
-		s.applied, s.moved = to, make(chan struct{})
-	}
-}
+func (s *Store) Wait(ctx context.Context, seq events.Seq) error { return s.mark.Wait(ctx, seq) }

@@ -56,6 +56,7 @@ func New(b *backend.Backend) *API {
 	a.routeAudit()
 	a.routeSearch()
 	a.routeUploads()
+	a.routeNotifications()
 	a.mux.HandleFunc("GET "+prefix+"/live", a.live)
 	a.mux.HandleFunc("/", a.noRoute)
 	return a

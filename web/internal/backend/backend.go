@@ -13,7 +13,9 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/internal/marks"
 	"cadre/internal/uploads"
+	"cadre/projections/activity"
 	"cadre/projections/audit"
 	"cadre/projections/entries"
 	"cadre/projections/search"
@@ -32,6 +34,8 @@ type Backend struct {
 	Audit     *audit.Console
 	Search    *search.Index
 	Uploads   *uploads.Store
+	Activity  *activity.Model
+	Marks     *marks.Store
 	Logger    *slog.Logger
 	// FinishErasures overwrites the text that logged erasures name.
 	FinishErasures func(context.Context) error
