@@ -97,3 +97,11 @@ func TestOwnersRefusalIsToldOnlyToTheOwner(t *testing.T) {
 	_, err = s.activate(ada, script, "")
 	wantError(t, err, "you may not delete entry 77")
 }
+
+func TestRunSeesItsOwnChangesToCode(t *testing.T) {
+	s := newSite()
+	s.function("f", ada, shared, "a")
+	s.add(shared, Entry{Author: ada, Template: s.code(Template, ada, shared, "b")})
+	got, _ := s.activate(ada, s.code(RunAsViewer, ada, shared, `[f(); page("view", 3); edit(1, "c"); edit(2, "d"); f(); page("view", 3)]`), "")
+	wantHTML(t, got, "abcd")
+}

@@ -274,3 +274,29 @@ func TestPreviewRunsAsTheViewerAndNeverWrites(t *testing.T) {
 	}
 	wantHTML(t, s.view(t, bob, script), "saved")
 }
+
+func TestViewersScriptWithinAnOwnersMayUseAnyonesFunctions(t *testing.T) {
+	s := newSite()
+	s.function("helper", eve, shared, "ok")
+	inner := s.code(RunAsViewer, eve, shared, "[helper()]")
+	wantHTML(t, s.view(t, bob, s.code(RunAsOwner, ada, shared, `[page("view", %d)]`, inner)), "ok")
+}
+
+// carelessSite lists entry 1 whatever it is asked, and whoever asks.
+type carelessSite struct{ *memorySite }
+
+func (s carelessSite) List(ctx context.Context, as access.UserID, _ Query, yield func(Entry) bool) error {
+	e, err := s.Entry(ctx, as, 1)
+	yield(e)
+	return err
+}
+
+func TestListsDropWhatTheSiteShouldNotHaveGiven(t *testing.T) {
+	s := newSite()
+	s.add(private, Entry{Author: ada})
+	id := s.code(RunAsViewer, ada, shared, "[length(entries(0))]")
+	for viewer, want := range map[access.UserID]string{ada: "1", bob: "0"} {
+		got, _ := s.engine.View(t.Context(), carelessSite{s}, Request{Entry: id, Viewer: viewer})
+		wantHTML(t, got, want)
+	}
+}

@@ -19,6 +19,7 @@ func TestDataNeverBecomesHTMLOrCode(t *testing.T) {
 		{`<i title='[x]'>`, `' lang='en`, `<i title="&#39; lang=&#39;en"></i>`},
 		{`<i title=[x]>`, `a lang=en`, `<i title="a lang=en"></i>`},
 		{`<i title=[x] lang=en>`, ``, `<i lang="en" title=""></i>`},
+		{`<i title = [null] lang=en>`, ``, `<i lang="en" title=""></i>`},
 		{`<i [x]>`, `lang=en`, `<i></i>`},
 		{`<[x]>`, `b`, `&lt;b&gt;`},
 		{`<h[x]>a`, `1`, `a`},

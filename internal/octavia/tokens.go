@@ -41,6 +41,7 @@ type tokeniser struct {
 func (r *run) tokenise(m *markup) *fragment {
 	t := tokeniser{run: r}
 	var skeleton strings.Builder
+	awaitsValue := false
 	r.walk(m, func(part any) {
 		text, ok := part.(literal)
 		if !ok {
@@ -51,9 +52,10 @@ func (r *run) tokenise(m *markup) *fragment {
 		r.allocate(2 * len(text)) // the reader below keeps a copy
 		r.scan(len(text))
 		// Code that printed nothing after title= must not make the next attribute its value.
-		if strings.HasSuffix(skeleton.String(), "=") && text[0] <= ' ' {
+		if awaitsValue && text[0] <= ' ' {
 			skeleton.WriteString(markOpen + markClose)
 		}
+		awaitsValue = strings.HasSuffix(strings.TrimSpace(string(text)), "=")
 		skeleton.WriteString(string(text))
 	})
 
