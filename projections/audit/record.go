@@ -19,16 +19,17 @@ type Record struct {
 	Recorded  time.Time      `json:"recorded"`
 	Entry     events.EntryID `json:"entry"`
 	// EntryTitle is the entry's title now, if the auditor can read it.
-	EntryTitle string         `json:"entry_title,omitempty"`
-	User       events.UserID  `json:"user,omitempty"`
-	UserName   string         `json:"user_name,omitempty"`
-	Group      events.GroupID `json:"group,omitempty"`
-	Command    events.Seq     `json:"command"`
-	System     bool           `json:"system"`
-	Override   bool           `json:"override"`
-	Read       string         `json:"read,omitempty" doc:"What an override was used to read"`
-	Import     string         `json:"import,omitempty"`
-	Set        Changes        `json:"set" doc:"The properties that the event set"`
+	EntryTitle string            `json:"entry_title,omitempty"`
+	User       events.UserID     `json:"user,omitempty"`
+	UserName   string            `json:"user_name,omitempty"`
+	Group      events.GroupID    `json:"group,omitempty"`
+	Command    events.Seq        `json:"command"`
+	System     bool              `json:"system"`
+	Override   bool              `json:"override"`
+	Read       string            `json:"read,omitempty" doc:"What an override was used to read"`
+	Import     string            `json:"import,omitempty"`
+	Set        Changes           `json:"set" doc:"The properties that the event set"`
+	Settings   *entries.Settings `json:"settings,omitempty" doc:"For site.configured: the settings afterwards"`
 
 	Title       *string `json:"title,omitempty"`
 	Subtitle    *string `json:"subtitle,omitempty"`
@@ -72,6 +73,12 @@ func (q *inquiry) judge(ctx context.Context, rows []*row) (records []Record, err
 			if q.where.phrase == "" || r.mentions(q.where.phrase) {
 				record := recordOf(r, known)
 				record.Withheld, record.Erased = withheld, erased
+				if record.Kind == events.SiteConfigured {
+					settings, err := v.SettingsAt(record.Seq)
+					if record.Settings = &settings; err != nil {
+						return err
+					}
+				}
 				records = append(records, record)
 			}
 		}

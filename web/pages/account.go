@@ -1,11 +1,14 @@
 package pages
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"strings"
 
 	"cadre/internal/accounts"
+	"cadre/projections/entries"
+	"cadre/web/internal/backend"
 )
 
 // accountForm is a name and a password, as set-up, sign-up and sign-in ask for them.
@@ -14,6 +17,9 @@ type accountForm struct {
 	Problem           string
 	// NewPassword says that a password is being chosen, not recalled.
 	NewPassword bool
+	Site        entries.Settings
+	// Invitation is the secret of a good one. Shut says why there is no signing up, if there is none.
+	Invitation, Shut string
 }
 
 // askAccount shows an account form, with the refusal of its last sending if there was one.
@@ -23,6 +29,10 @@ func (p *Pages) askAccount(w http.ResponseWriter, r *http.Request, name, title s
 		status, form.Problem = p.explain(r, refusal)
 	}
 	form.Name, form.Next = r.PostForm.Get("name"), next(r)
+	var err error
+	if form.Site, err = backend.Query(r.Context(), p.backend, (*entries.View).Settings); err != nil {
+		return cmp.Or(refusal, err)
+	}
 	return p.render(w, r, status, name, title, form)
 }
 
@@ -56,7 +66,7 @@ func next(r *http.Request) string {
 // here gives the page to come back to after signing in from this one.
 func here(r *http.Request) string {
 	switch r.URL.Path {
-	case "/setup", "/signup", "/signin", "/signout":
+	case "/setup", "/signup", "/signin", "/signout", "/reset":
 		return next(r)
 	}
 	return r.URL.RequestURI()

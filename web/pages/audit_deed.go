@@ -24,6 +24,9 @@ var verbs = map[events.Kind]string{
 	events.EntryCreated: "created", events.EntryCommented: "posted", events.EntryEdited: "edited", events.EntryAppended: "appended to",
 	events.EntryDirected: "changed {properties} of", events.EntryDeleted: "deleted", events.EntryRestored: "restored",
 	events.EntryErased: "erased text of", events.OverrideUsed: "read {reading}",
+	events.SiteConfigured: "configured the site{settings}", events.InvitationIssued: "issued an invitation", events.InvitationWithdrawn: "withdrew an invitation",
+	events.UserResetIssued: "issued a reset link for {user}", events.UserPasswordChanged: "set a new password",
+	events.UserSuspended: "suspended {user}", events.UserReinstated: "reinstated {user}",
 }
 
 // readings says what an override was used to read, where the log's word for it is not enough.
@@ -65,10 +68,25 @@ func deedOf(r audit.Record, group string) deed {
 		verb = "released the hold on"
 	}
 	d.Did = strings.NewReplacer(
-		"{user}", cmp.Or(r.UserName, "Anonymous"), "{group}", "the group "+group,
+		"{user}", cmp.Or(r.UserName, "Anonymous"), "{group}", "the group "+group, "{settings}", spellSettings(r.Settings),
 		"{properties}", "the "+cmp.Or(series(changed(r)), "properties"), "{reading}", cmp.Or(readings[r.Read], "the "+r.Read),
 	).Replace(verb)
 	return d
+}
+
+var registrations = map[events.Registration]string{
+	events.RegistrationOpen: "open registration", events.RegistrationInvite: "registration by invitation", events.RegistrationClosed: "closed registration",
+}
+
+func spellSettings(s *entries.Settings) string {
+	if s == nil {
+		return ""
+	}
+	wall := "no sign-in wall"
+	if s.Wall {
+		wall = "a sign-in wall"
+	}
+	return fmt.Sprintf(" with the name “%s”, %s and %s", s.Name, registrations[s.Registration], wall)
 }
 
 // changed names the properties that an event set.

@@ -1,12 +1,10 @@
 package pages
 
 import (
-	"fmt"
 	"strings"
 
 	"cadre/commands"
 	"cadre/events"
-	"cadre/internal/access"
 	"cadre/internal/fault"
 	"cadre/projections/entries"
 )
@@ -16,8 +14,9 @@ type measure struct {
 	Name, Heading, Hint string
 	// Field names the one value that it asks for, if any, and Label describes that.
 	Field, Label string
-	// Spreads says that it can reach all that is under the entry.
-	Spreads bool
+	// Spreads, if set, offers to reach all that is under the entry, and spreading ticks that at first.
+	Spreads   string
+	spreading bool
 
 	// done heads the report, and holds says that the entry is then held.
 	done  string
@@ -28,52 +27,63 @@ type measure struct {
 	command func(submission) (commands.Command, error)
 }
 
-// adding is the rights to add to an entry or under it, in every register.
-var adding = func() access.Permissions {
-	const both = access.Comment | access.Append
-	return access.Compose(both, both, both, both)
-}()
-
 func undeleted(e entries.Entry, _ roles) bool { return !e.Deleted }
+
+func prioritise(priority int) func(submission) (commands.Command, error) {
+	return func(form submission) (commands.Command, error) {
+		return commands.Direct{Entry: form.entry, Priority: &priority}, nil
+	}
+}
 
 var measures = []measure{{
 	Name: "release", Heading: "Release the hold", Hint: "Its author can manage it again, and so undo a lock.",
-	Spreads: true, done: "Released",
+	Spreads: "Release its replies too", done: "Released",
 	fits: func(e entries.Entry, _ roles) bool { return e.Held && !e.Deleted },
 	command: func(form submission) (commands.Command, error) {
 		return commands.Direct{Entry: form.entry, Held: new(false), Recursive: form.Has("recursive")}, nil
 	},
 }, {
-	Name: "lock", Heading: "Lock", Hint: "Nobody can reply or append. Who can read it stays the same.",
-	Spreads: true, done: "Locked", holds: true, fits: undeleted,
-	command: func(form submission) (commands.Command, error) {
-		direct := commands.Direct{Entry: form.entry, Recursive: form.Has("recursive")}
-		// The string is read now, since the one that the form was given under may have let more people read.
-		err := form.open(func(s scene) error {
-			permissions, err := access.Parse(s.entry.Permissions)
-			direct.Permissions = new((permissions &^ adding).String())
-			return err
-		})
-		return direct, err
-	},
+	Name: "pin", Heading: "Pin", Hint: "It goes to the top of its board or thread.",
+	done: "Pinned", holds: true,
+	fits:    func(e entries.Entry, _ roles) bool { return !e.Deleted && e.Parent != 0 && e.Priority <= 0 },
+	command: prioritise(1),
 }, {
-	Name: "permissions", Heading: "Set permissions", Hint: "Say who may do what. Putting c back unlocks it.",
+	Name: "unpin", Heading: "Unpin", Hint: "It goes back to its place in the list.",
+	done: "Unpinned", holds: true,
+	fits:    func(e entries.Entry, _ roles) bool { return !e.Deleted && e.Priority > 0 },
+	command: prioritise(0),
+}, {
+	Name: "lock", Heading: "Lock", Hint: "Nobody can reply or append. Who can read it stays the same.",
+	Spreads: "Lock its replies too, so that nobody can answer those", spreading: true, done: "Locked", holds: true,
+	fits:    func(e entries.Entry, _ roles) bool { return !e.Deleted && !isLocked(e) },
+	command: lock,
+}, {
+	Name: "unlock", Heading: "Unlock", Hint: "Those who could reply before can again, and the hold is released.",
+	Spreads: "Unlock its replies too", spreading: true, done: "Unlocked",
+	fits:    func(e entries.Entry, _ roles) bool { return !e.Deleted && isLocked(e) },
+	command: unlock,
+}, {
+	Name: "permissions", Heading: "Set permissions", Hint: "Say exactly who may do what.",
 	Field: "permissions", Label: "Permission string",
-	Spreads: true, done: "Permissions set", holds: true, fits: undeleted,
+	Spreads: "Carry the change to its replies too", done: "Permissions set", holds: true, fits: undeleted,
 	present: func(e entries.Entry) string { return e.Permissions },
 	command: func(form submission) (commands.Command, error) {
 		return commands.Direct{Entry: form.entry, Permissions: new(form.Get("permissions")), Recursive: form.Has("recursive")}, nil
 	},
 }, {
-	Name: "move", Heading: "Move", Hint: "Put it, with its replies, under another board or post.",
-	Field: "parent", Label: "The new parent's number, as in its address",
+	Name: "move", Heading: "Move", Hint: "Put it, with its replies, on another board or under another post. Who can read it stays the same.",
+	Field: "parent", Label: "Or the number of a post, as in its address",
 	done: "Moved", holds: true, fits: undeleted,
-	present: func(e entries.Entry) string { return fmt.Sprint(e.Parent) },
 	command: func(form submission) (commands.Command, error) {
-		if strings.TrimSpace(form.Get("parent")) == "" {
-			return nil, fault.New(fault.Invalid, "name the new parent")
+		form.Set("parent", strings.TrimSpace(form.Get("parent")))
+		field := "parent"
+		switch typed, chosen := form.Get("parent") != "", form.Get("board") != ""; {
+		case typed == chosen:
+			return nil, fault.New(fault.Invalid, "name the new parent: either choose a board, or type a number")
+		case chosen:
+			field = "board"
 		}
-		parent, err := number[events.EntryID](form.Values, "parent")
+		parent, err := number[events.EntryID](form.Values, field)
 		return commands.Direct{Entry: form.entry, Parent: &parent}, err
 	},
 }, {
@@ -84,13 +94,13 @@ var measures = []measure{{
 	command: edit.command,
 }, {
 	Name: "delete", Heading: "Delete", Hint: "It leaves every list, and can be restored.",
-	Spreads: true, done: "Deleted", holds: true, fits: undeleted,
+	Spreads: "Delete its replies too, other people's included", done: "Deleted", holds: true, fits: undeleted,
 	command: func(form submission) (commands.Command, error) {
 		return commands.Delete{Entry: form.entry, Recursive: form.Has("recursive")}, nil
 	},
 }, {
-	Name: "restore", Heading: "Restore", Hint: "It returns to its place. Of what is under it, only what the same delete removed can come back with it.",
-	Spreads: true, done: "Restored", holds: true,
+	Name: "restore", Heading: "Restore", Hint: "It returns to its place.",
+	Spreads: "Also restore the replies that were deleted with it", spreading: true, done: "Restored", holds: true,
 	fits: func(e entries.Entry, _ roles) bool { return e.Deleted },
 	command: func(form submission) (commands.Command, error) {
 		return commands.Restore{Entry: form.entry, Recursive: form.Has("recursive")}, nil

@@ -4,12 +4,17 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"cadre/commands"
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/projections/entries"
 	"cadre/web/internal/backend"
 )
+
+// maxDestinations is how many boards the form for a move lists.
+const maxDestinations = 200
 
 // moderatePage offers the measures that fit an entry.
 type moderatePage struct {
@@ -19,6 +24,8 @@ type moderatePage struct {
 	Crumbs []crumb
 	Roles  roles
 	Forms  []*measureForm
+	// Boards are those that it could be moved to.
+	Boards []entries.Entry
 }
 
 // measureForm is a measure's form, with what is in its fields.
@@ -27,6 +34,7 @@ type measureForm struct {
 	Key, Reason, Value string
 	Recursive          bool
 	Base               events.Seq
+	Board              events.EntryID
 	Problem            string
 	// Theirs is the body as it now is, after a conflict.
 	Theirs *string
@@ -48,15 +56,29 @@ func (page *moderatePage) fill(s scene) (err error) {
 	page.Post, page.Roles = new(s.post(s.entry)), rolesIn(s.view)
 	for _, m := range measures {
 		if m.fits(s.entry, page.Roles) {
-			form := &measureForm{measure: m, Key: rand.Text(), Reason: s.lens.Reason, Base: s.entry.Version}
+			form := &measureForm{measure: m, Key: rand.Text(), Reason: s.lens.Reason, Base: s.entry.Version, Recursive: m.spreading}
 			if m.present != nil {
 				form.Value = m.present(s.entry)
 			}
 			page.Forms = append(page.Forms, form)
 		}
 	}
+	if page.Boards, err = s.destinations(); err != nil {
+		return err
+	}
 	page.Crumbs, err = s.crumbsThrough()
 	return err
+}
+
+// destinations gives the other boards on which the viewer can post.
+func (s scene) destinations() ([]entries.Entry, error) {
+	boards, err := s.view.List(entries.Query{Entry: homeID, Order: entries.Children, Paging: entries.Paging{Limit: maxDestinations}})
+	if fault.Is(err, fault.NotFound) {
+		return nil, nil
+	}
+	return slices.DeleteFunc(boards.Items, func(board entries.Entry) bool {
+		return board.ID == s.entry.ID || board.ID == s.entry.Parent || !s.post(board).May('c') && !rolesIn(s.view).Admin
+	}), err
 }
 
 // take carries out a measure, by override.
@@ -125,6 +147,7 @@ func (p *Pages) moderateAgain(w http.ResponseWriter, r *http.Request, m measure,
 	sent := r.PostForm
 	form := &measureForm{measure: m, Key: keyAfter(r, refusal), Reason: sent.Get("reason"), Value: sent.Get(m.Field), Recursive: sent.Has("recursive")}
 	form.Base, _ = number[events.Seq](sent, "base")
+	form.Board, _ = number[events.EntryID](sent, "board")
 	overlap := m.Field == "body" && fault.Is(refusal, fault.Conflict)
 	read := p.within
 	if overlap {

@@ -89,7 +89,7 @@ func TestAModeratorsMeasuresHoldAPost(t *testing.T) {
 	lock.send("reason", "Spam", "recursive", "1").want(http.StatusOK, "Locked", "It is now held").lacks("No permissions under it")
 	lock.send().want(http.StatusOK, "Locked")
 	equal(t, "the log after a lock that was sent twice", logged(site, before), "entry.directed by override Spam; entry.directed by override")
-	measure("lock").send("reason", "Spam", "recursive", "1").want(http.StatusOK, "No permissions under it have changed")
+	lock.send("key", "another").want(http.StatusOK, "No permissions under it have changed")
 	equal(t, "the locked string", ann.Get(thread).Permissions, "--dre---r----r----r-")
 	asAnn.get(at(thread, "")).want(http.StatusOK, "Held").lacks(at(thread, "/reply")).lacks(at(thread, "/delete")).lacks(at(reply, "/private"))
 	asAnn.get(at(thread, "/delete")).want(http.StatusForbidden, "is held")

@@ -71,6 +71,7 @@ func New(b *backend.Backend) (p *Pages, err error) {
 	p.route("GET /audit/events/{seq}", p.forAuditors(p.auditEvent))
 	p.route("POST /audit/events/{seq}", p.forAuditors(p.auditEvent))
 	p.route("GET /audit/entries/{id}", p.forAuditors(p.auditEntry))
+	p.routeCommunity()
 	p.routeWriting()
 	p.route("GET /files/{id}/{name}", p.file)
 	p.route("/", p.unrouted)

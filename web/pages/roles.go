@@ -26,7 +26,7 @@ func (p *Pages) roles(r *http.Request) (roles, error) {
 }
 
 func (p *Pages) forAdmins(h handler) handler {
-	return p.only(func(is roles) bool { return is.Admin }, "only admins may erase", h)
+	return p.only(func(is roles) bool { return is.Admin }, "only admins may do that", h)
 }
 
 func (p *Pages) forModerators(h handler) handler {
@@ -35,6 +35,19 @@ func (p *Pages) forModerators(h handler) handler {
 
 func (p *Pages) forAuditors(h handler) handler {
 	return p.only(func(is roles) bool { return is.Auditor }, "only auditors may see the audit log", h)
+}
+
+// forUsers sends the anonymous visitor to sign in first.
+func forUsers(h handler) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		switch {
+		case signedIn(r):
+			return h(w, r)
+		case r.Method == http.MethodPost:
+			return errSignedOut
+		}
+		return seeOther(w, signInURL(here(r)))
+	}
 }
 
 // only refuses before anything is looked up, so that the answer is the same whatever the address names.
