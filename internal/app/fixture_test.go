@@ -135,6 +135,7 @@ func writeFixture(t *testing.T, folder string) {
 func useEverything(t *testing.T, s *testkit.Site) events.EntryID {
 	admin, ann, bob := s.Admin(), s.User("ann"), s.User("bob")
 	admin.Member("PUT", access.Scripters, ann).Want(204)
+	runACommunity(t, s, ann)
 	club := ann.Group("Café 中文", bob, s.Anonymous())
 	origin := func(source string) commands.Origin { return commands.Origin{Source: source, At: time.Unix(1e9, 0)} }
 	for _, command := range []commands.Command{
