@@ -18,7 +18,9 @@ func TestAnAuditorFiltersPagesAndDownloads(t *testing.T) {
 	thread := ann.Post(testkit.General, "A pale ale", "title", "Ales").ID
 	edited := rewrite(ann, thread, "A dark ale")
 	grow(t, site, ann, thread, 55, false)
-	admin.get(at(thread, "/moderate")).form(at(thread, "/moderate/lock")).send("reason", "Heated").want(http.StatusOK)
+	lock := admin.get(at(thread, "/moderate")).form(at(thread, "/moderate/lock"))
+	lock.values.Del("recursive")
+	lock.send("reason", "Heated").want(http.StatusOK)
 	locked := site.Last()
 	listed := func(p page) int { return len(p.want(http.StatusOK).all("data-event", "")) }
 	filter := func(fields ...string) page { return admin.open("/audit").ask(fields...) }

@@ -71,7 +71,7 @@ var measures = []measure{{
 		return commands.Direct{Entry: form.entry, Permissions: new(form.Get("permissions")), Recursive: form.Has("recursive")}, nil
 	},
 }, {
-	Name: "move", Heading: "Move", Hint: "Put it, with its replies, on another board or under another post. Who can read it stays the same.",
+	Name: "move", Heading: "Move", Hint: "Put it, with its replies, on another board or under another post. Its permissions stay the same.",
 	Field: "parent", Label: "Or the number of a post, as in its address",
 	done: "Moved", holds: true, fits: undeleted,
 	command: func(form submission) (commands.Command, error) {
