@@ -3,12 +3,15 @@ package pages
 import (
 	"crypto/rand"
 	"fmt"
+	"html/template"
 	"net/http"
 	"net/url"
 
 	"cadre/commands"
 	"cadre/events"
+	"cadre/internal/diff"
 	"cadre/internal/fault"
+	"cadre/internal/uploads"
 	"cadre/projections/entries"
 )
 
@@ -26,6 +29,8 @@ type action struct {
 	Name, Heading, Button string
 	// The labels of the fields that the form has.
 	TitleLabel, SubtitleLabel, BodyLabel string
+	// RecursiveLabel, if set, offers to reach the entry's replies too.
+	RecursiveLabel string
 	// Leaves says that success leads to another page even with JavaScript.
 	Leaves bool
 
@@ -49,7 +54,9 @@ type submission struct {
 type composer struct {
 	action
 	Entry events.EntryID
-	Key   string
+	// Address, if set, is where the form is sent in place of /e/{Entry}/{Name}.
+	Address string
+	Key     string
 	// SignedIn says that the form was given to someone who was.
 	SignedIn bool
 	Base     events.Seq
@@ -60,7 +67,13 @@ type composer struct {
 	OnlyTo string
 
 	Title, Subtitle, Body string
-	Private               bool
+	Private, Recursive    bool
+	// Quoted says that Body starts out as a quotation of the entry.
+	Quoted bool
+	// Audience is the choice of who a new entry is for, if that is offered.
+	Audience *audience
+	// Preview is Body as it would look, if that was asked for.
+	Preview *template.HTML
 
 	Problem string
 	// SignIn offers to sign in again without leaving the text.
@@ -68,6 +81,12 @@ type composer struct {
 	// Theirs is the body as it now is, after a conflict.
 	Theirs *string
 }
+
+// Difference shows what saving would take out of the other text, and put in.
+func (form *composer) Difference() []diff.Span { return diff.Words(*form.Theirs, typedText(form.Body)) }
+
+// MaxUpload tells the script which files are not worth sending.
+func (*composer) MaxUpload() int64 { return uploads.MaxSize }
 
 // actionPage is a form on a page of its own, under the post that it concerns if that is readable.
 type actionPage struct {
@@ -101,6 +120,9 @@ func (p *Pages) offer(a action) handler {
 		case a.right == 'd' && page.Target.Held && page.Target.May('d'):
 			return fault.New(fault.Forbidden, "entry %d is held: that cannot be done until a moderator releases it", id)
 		case page.Target.May(a.right):
+			if a.Name == reply.Name && r.URL.Query().Has("quote") {
+				page.Form.Body, page.Form.Quoted = quotation(page.Target.Body), true
+			}
 			return p.render(w, r, http.StatusOK, "action", page.Form.Heading, page)
 		case !signedIn(r):
 			return seeOther(w, signInURL(here(r)))
@@ -139,55 +161,63 @@ func (p *Pages) perform(a action) handler {
 		if err != nil {
 			return err
 		}
-		written, err := p.write(r, a, id)
+		result, err := p.write(r, a, id)
 		if err != nil {
 			return p.offerAgain(w, r, a, id, err)
 		}
-		address := "/"
 		// A writer may be unable to read what they wrote, or even where they wrote it.
-		for _, shown := range []events.EntryID{written, id} {
-			if found, err := p.locate(r, shown); err == nil {
-				address = found
-				break
-			}
+		address := p.landing(r, result.Entry, id)
+		if r.PostForm.Has("recursive") && (result.LeftAlone > 0 || a.Name == remove.Name) {
+			address = sweptURL(result)
 		}
 		if r.Header.Get(inPlaceHeader) == "" {
 			return seeOther(w, address)
 		}
 		w.Header().Set("Location", address)
-		w.Header().Set(entryHeader, fmt.Sprint(written))
+		w.Header().Set(entryHeader, fmt.Sprint(result.Entry))
 		w.WriteHeader(http.StatusNoContent)
 		return nil
 	}
 }
 
-func (p *Pages) write(r *http.Request, a action, id events.EntryID) (events.EntryID, error) {
+func (p *Pages) write(r *http.Request, a action, id events.EntryID) (commands.Result, error) {
 	form := r.PostForm
 	// Where anonymous replies are allowed, this would otherwise be posted as one, and in public.
 	if !signedIn(r) && (form.Has("signed_in") || form.Has("private")) {
-		return 0, errSignedOut
+		return commands.Result{}, errSignedOut
 	}
 	command, err := a.command(submission{form, id, func(fn func(scene) error) error { return p.within(r, id, fn) }})
 	if err != nil {
-		return 0, err
+		return commands.Result{}, err
 	}
-	result, err := p.backend.Do(r.Context(), form.Get("key"), command)
-	return result.Entry, err
+	return p.backend.Do(r.Context(), form.Get("key"), command)
+}
+
+// refilled gives a sent form back as it was, even if its entry is gone.
+func (p *Pages) refilled(r *http.Request, a action, id events.EntryID) actionPage {
+	page, _ := p.actionPage(r, a, id)
+	form, sent := page.Form, r.PostForm
+	form.Title, form.Subtitle, form.Body = sent.Get("title"), sent.Get("subtitle"), sent.Get("body")
+	form.Key, form.Private, form.Recursive = keyAfter(r, nil), sent.Has("private"), sent.Has("recursive")
+	form.SignedIn, form.SignIn = form.SignedIn || sent.Has("signed_in"), !signedIn(r)
+	form.Base, _ = number[events.Seq](sent, "base")
+	// After a conflict the other text stays in view. If it has changed again, saving will say so.
+	if sent.Has("compared") && page.Target != nil && page.Target.Version == form.Base {
+		form.Theirs = &page.Target.Body
+	}
+	if sent.Has("preset") {
+		form.keepAudience(sent)
+	}
+	return page
 }
 
 // offerAgain shows a refused form with the cause and all that was typed.
 func (p *Pages) offerAgain(w http.ResponseWriter, r *http.Request, a action, id events.EntryID, refusal error) error {
-	// The text must come back even if the entry is gone.
-	page, _ := p.actionPage(r, a, id)
-	form, sent := page.Form, r.PostForm
-	form.Title, form.Subtitle, form.Body, form.Private = sent.Get("title"), sent.Get("subtitle"), sent.Get("body"), sent.Has("private")
-	form.SignedIn, form.SignIn = form.SignedIn || sent.Has("signed_in"), !signedIn(r)
-
-	if fault.Is(refusal, fault.Conflict) && form.Base != 0 {
-		// The form keeps the present version as its base, since its user is now shown that.
-		form.Theirs = &page.Target.Body
-	} else {
-		form.Base, _ = number[events.Seq](sent, "base")
+	page := p.refilled(r, a, id)
+	form := page.Form
+	if fault.Is(refusal, fault.Conflict) && a.Name == edit.Name && page.Target != nil {
+		// The form takes the present version as its base, since its user is now shown that.
+		form.Theirs, form.Base = &page.Target.Body, page.Target.Version
 	}
 	if form.Key = keyAfter(r, refusal); fault.Is(refusal, fault.KeyReused) {
 		refusal = fault.New(fault.KeyReused, "this form was already sent once, with other text; send it again to add this as well")

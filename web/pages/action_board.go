@@ -16,16 +16,15 @@ var addBoard = action{
 		if s.entry.ID != homeID {
 			return errNoPage
 		}
-		form.Hint = "Anyone can read it, and members can start threads."
-		return nil
+		return s.offerAudience(form, "An ordinary board", "Anyone can read it, and members can start threads.")
 	},
 	command: func(form submission) (commands.Command, error) {
 		if form.entry != homeID {
 			return nil, errNoPage
 		}
-		return commands.Create{
+		return form.forAudience(commands.Create{
 			Parent: homeID, Title: form.Get("title"), Subtitle: form.Get("subtitle"), Body: form.Get("body"),
 			Group: new(access.Moderators), Permissions: new(boardPermissions.String()),
-		}, nil
+		})
 	},
 }

@@ -12,3 +12,11 @@ export function fields(scope) {
 export function hasDraft(scope) {
   return fields(scope).some((field) => field.value !== field.defaultValue);
 }
+
+/**
+ * @param {HTMLFormElement} form
+ * @returns {HTMLTextAreaElement | null}
+ */
+export function bodyOf(form) {
+  return form.querySelector("textarea[name=body]");
+}

@@ -10,3 +10,5 @@ const watched = document.querySelector("[data-watch]");
 enhanceForms(watched instanceof HTMLElement ? new LivePage(watched) : null);
 const slider = document.querySelector("form[data-positions]");
 if (slider instanceof HTMLFormElement) new Playback(slider);
+const properties = document.querySelector("form#properties");
+if (properties instanceof HTMLFormElement) import("./properties.js").then(({ reviewLive }) => reviewLive(properties));
