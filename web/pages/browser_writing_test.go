@@ -34,7 +34,13 @@ func (b *tab) keys(keys string) {
 // control presses a key with Ctrl held.
 func (b *tab) control(key string, code int64) {
 	b.t.Helper()
-	_, err := chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: "rawKeyDown", Key: key, WindowsVirtualKeyCode: code, Modifiers: 2})
+	b.keyDown(key, code, 2)
+}
+
+// keyDown types no character. keys would type one even after the page has taken the key for itself.
+func (b *tab) keyDown(key string, code, modifiers int64) {
+	b.t.Helper()
+	_, err := chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: "rawKeyDown", Key: key, WindowsVirtualKeyCode: code, Modifiers: modifiers})
 	testkit.Check(b.t, err)
 }
 
@@ -72,7 +78,8 @@ func TestWritingInABrowser(t *testing.T) {
 		b.untilShown(".closing [role=listbox]", "admin\nAnn Lee")
 		b.keys(kb.ArrowDown)
 		equal(t, "the active name", b.eval("document.getElementById(document.activeElement.getAttribute('aria-activedescendant')).innerText"), "Ann Lee")
-		b.keys(kb.Enter + "@ad")
+		b.keyDown("Enter", '\r', 0)
+		b.keys("@ad")
 		b.untilShown(".closing [role=listbox]", "admin")
 		b.keys(kb.Escape + kb.Enter)
 		b.untilValue(closingText, "***word*** @{Ann Lee} @ad\n")
