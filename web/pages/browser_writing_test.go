@@ -104,6 +104,12 @@ func TestWritingInABrowser(t *testing.T) {
 		b.keys("How dark?")
 		b.quote(item(reply))
 		b.untilValue(text, "> dark\n\nHow dark?\n\n> Rye is *dark*\n>\n> and sour\n\n")
+
+		b.do(chromedp.Navigate(site.URL + at(thread, "/reply?quote=1")))
+		b.until("!location.search")
+		b.keys("Indeed")
+		b.do(chromedp.Reload())
+		b.untilValue("textarea", "> First\n\nIndeed")
 	})
 
 	t.Run("drafts come back to their writer alone", func(t *testing.T) {
@@ -199,7 +205,7 @@ func TestWritingInABrowser(t *testing.T) {
 	})
 }
 
-// quote follows a post's link for quoting.
+// quote follows a post's link for quoting, and first adds one if the post has none.
 func (b *tab) quote(post string) {
 	b.t.Helper()
 	b.eval(`(() => {

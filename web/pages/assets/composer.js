@@ -48,6 +48,8 @@ export function enhanceForms(live) {
     const quotation = takeQuotation(form);
     enhance(form);
     addQuotation(form, quotation);
+    // It is in the draft now, and a reload must not add it again.
+    if (quotation) history.replaceState(null, "", location.pathname);
   }
   for (const link of linksToDrafts()) fetchForm(link).then((form) => form instanceof HTMLFormElement && place(link, form));
 }
