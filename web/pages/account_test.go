@@ -33,7 +33,7 @@ func TestSigningUpInAndOut(t *testing.T) {
 	signUp.send("name", "Zoë O'Neil")
 	board := signUp.send().want(http.StatusOK, "Zoë O'Neil", "Inbox")
 	equal(t, "the page after signing up twice", board.url.Path, "/e/2")
-	v.get(valueOf(board.one("class", "me"), "href")).want(http.StatusOK, "@Zoë O'Neil")
+	board.follow("Profile").want(http.StatusOK, "@Zoë O'Neil")
 	board.form("/signout").send().want(http.StatusOK, "Sign in").lacks("Inbox")
 
 	signIn := v.get("/e/2/thread").form("/signin")

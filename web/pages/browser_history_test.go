@@ -90,7 +90,7 @@ func anAuditorFiltersAndOpensAnEvent(t *testing.T, browser context.Context) {
 	rewrite(ann, ann.Post(testkit.General, "A pale ale").ID, "A dark ale")
 	b := newTab(t, browser, site, member(site, site.Admin(), "aud", access.Auditors)).watch("/")
 
-	b.click("#account [href='/audit']")
+	b.choose("/audit")
 	b.untilShown("h1", "Audit log")
 	b.write("[name=actor]", "ann")
 	b.write("[name=text]", "dark"+kb.Enter)

@@ -31,7 +31,7 @@ func TestANewcomerSetsUpTheSiteAndPostsAThread(t *testing.T) {
 	b.click(item(testkit.General) + " a")
 	b.untilShown("h1", "General")
 	b.untilConnection("up")
-	b.click("summary")
+	b.click("main summary")
 	b.write("[name=title]", "Hello")
 	b.write("[name=body]", "Our **first** thread")
 	b.click(".composer button")
