@@ -121,7 +121,7 @@ func (p preset) resolve(chosen events.GroupID, options groupOptions) (setting, e
 	switch {
 	case p.forAnonymous:
 		// The group gets no more than everyone else, so any that holds Anonymous will do.
-		open := groupOptions(slices.DeleteFunc(slices.Clone(options), func(g groupOption) bool { return !g.Anonymous }))
+		open := slices.DeleteFunc(slices.Clone(options), func(g groupOption) bool { return !g.Anonymous })
 		if len(open) == 0 {
 			return setting{}, fault.New(fault.Invalid, "anonymous comments need a group of yours that holds Anonymous; found a group and add Anonymous to it")
 		} else if !open.has(chosen) {

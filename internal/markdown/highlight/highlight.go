@@ -51,11 +51,12 @@ func (b *Budget) HTML(language, code string) (string, bool) {
 // markUp reports false if the pieces do not spell the code, as when a rule leaves part of its match in no group.
 func markUp(code string, pieces []piece) (string, bool) {
 	var out strings.Builder
-	open, ok := "", false
+	open := ""
 	for _, p := range pieces {
-		if code, ok = strings.CutPrefix(code, p.text); !ok {
+		if !strings.HasPrefix(code, p.text) {
 			return "", false
 		}
+		code = code[len(p.text):]
 		if p.class != open && open != "" {
 			out.WriteString("</span>")
 		}
