@@ -51,7 +51,7 @@ func (t tables) apply(e *events.Event) error {
 		return t.Exec(`INSERT INTO users VALUES (?, ?, ?, ?, ?)`, e.User, names.Key(e.Text[events.Name].Value), e.Data.Inbox, e.Seq, e.At.UnixMilli())
 	case events.UserErased:
 		return t.forget(e.User)
-	case resetIssued:
+	case events.UserResetIssued:
 		return t.notify(e.User, e, Reset)
 	case events.GroupJoined, events.GroupLeft:
 		t.touched[e.User] = true

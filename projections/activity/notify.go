@@ -21,8 +21,6 @@ const (
 	Reset Kind = "reset"
 )
 
-const resetIssued events.Kind = "user.reset_issued"
-
 func (t tables) notify(user events.UserID, e *events.Event, kind Kind) error {
 	t.touched[user] = true
 	return t.Exec(`INSERT INTO notices VALUES (?, ?, ?, ?, ?)`, int64(user), int64(e.Seq), int64(e.Entry), string(kind), e.At.UnixMilli())

@@ -38,3 +38,9 @@ func (v *View) Chosen(ids []events.EntryID) (map[events.EntryID]Entry, error) {
 	}
 	return chosen, err
 }
+
+// InboxOwner gives whose inbox an entry is, or the zero User. Anyone may know that.
+func (v *View) InboxOwner(id events.EntryID) (u User, err error) {
+	_, err = v.t.Row(selectUsers+`WHERE id = (SELECT creator FROM entries WHERE id = ?1) AND inbox = ?1`, []any{id}, u.fields()...)
+	return u, err
+}

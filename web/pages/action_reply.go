@@ -15,11 +15,16 @@ var reply = action{
 	prepare: func(s scene, form *composer) error {
 		parent := s.post(s.entry)
 		own := parent.Author == s.viewer.ID
+		to, err := s.followUp()
 		switch {
+		case err != nil:
+			return err
+		case to.parent != 0:
+			form.OnlyTo = to.name
 		case s.viewer.ID == 0:
 			form.Hint = "You are replying as Anonymous."
 		case parent.private() && own:
-			form.Hint = "Only you can read a reply to your own private post. To reach someone else, reply to a post of theirs."
+			form.Hint = "Only you can read a reply to your own private post. To reach someone else, reply to a post of theirs, or send them a message."
 		case parent.private() && parent.Author != 0:
 			form.OnlyTo = parent.Name()
 		case parent.Author != 0 && !own:
@@ -32,7 +37,13 @@ var reply = action{
 		if strings.TrimSpace(create.Body) == "" {
 			return nil, errNoText
 		}
-		if form.Has("private") {
+		to, err := form.followUp()
+		if err != nil {
+			return nil, err
+		} else if to.parent != 0 {
+			create.Parent = to.parent
+		}
+		if form.Has("private") || to.parent != 0 {
 			create.Permissions = new(privatePermissions.String())
 		}
 		return create, nil

@@ -18,7 +18,7 @@ type auditPage struct {
 	Source audit.Source
 	Events []deed
 	// Activity is on the first page only.
-	Activity *activity
+	Activity *auditActivity
 	Next     string
 }
 

@@ -18,8 +18,8 @@ const (
 
 var bucketLayouts = map[string]string{"hour": "2 Jan 2006, 15:04", "day": "2 Jan 2006", "month": "Jan 2006", "year": "2006"}
 
-// activity is the matching events as a chart.
-type activity struct {
+// auditActivity is the matching events as a chart.
+type auditActivity struct {
 	audit.Activity
 	// Bars leaves out the empty buckets.
 	Bars []bar
@@ -35,9 +35,9 @@ type bar struct {
 	X, Y, Height int
 }
 
-func activityOf(counted audit.Activity, typed auditFilter, filter audit.Filter) *activity {
+func activityOf(counted audit.Activity, typed auditFilter, filter audit.Filter) *auditActivity {
 	slots := max(len(counted.Buckets), minSlots)
-	a := &activity{Activity: counted, Left: (len(counted.Buckets) - slots) * barPitch / 2, Width: slots * barPitch}
+	a := &auditActivity{Activity: counted, Left: (len(counted.Buckets) - slots) * barPitch / 2, Width: slots * barPitch}
 	for _, b := range counted.Buckets {
 		a.Peak = max(a.Peak, b.Count)
 	}

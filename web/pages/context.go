@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"cadre/events"
+	"cadre/projections/activity"
 	"cadre/projections/entries"
 	"cadre/web/internal/backend"
 )
@@ -28,11 +29,19 @@ func (p *Pages) context(w http.ResponseWriter, r *http.Request) error {
 
 // locate gives the address of a page that shows an entry: its thread's first
 // page if it is on that, or else a page that starts with its parent or with itself.
+// For a message, that is its conversation.
 func (p *Pages) locate(r *http.Request, id events.EntryID) (string, error) {
 	return backend.Query(r.Context(), p.backend, func(v *entries.View) (string, error) {
 		s, err := open(r, v, id)
 		if err != nil {
 			return "", err
+		}
+		var conversation string
+		if err := p.surveyor(r, v)(func(a *activity.View) (err error) {
+			conversation, err = conversationOf(a, id)
+			return err
+		}); err != nil || conversation != "" {
+			return conversation, err
 		}
 		thread, err := s.thread()
 		if err != nil || thread == id || s.entry.Deleted {

@@ -1,11 +1,13 @@
 package pages
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strconv"
 
 	"cadre/events"
+	"cadre/projections/activity"
 	"cadre/projections/entries"
 )
 
@@ -20,8 +22,16 @@ type entryPage struct {
 	Heading  string
 	Crumbs   []crumb
 	Posts    []post
-	// First and Next are the addresses of other pages of the list, where there are any.
-	First, Next string
+	// Rows is Home's boards or a board's threads, and Latest the threads of all boards.
+	Rows, Latest []row
+	// These are the addresses of other pages of the list, where there are any.
+	First, Previous, Next, Last string
+	// Activity is a thread's, if it is in a board.
+	Activity activity.Thread
+	// FirstUnread leads to the oldest reply that is new since the viewer was last here.
+	FirstUnread string
+	// Conversation is the address of the one that the entry is a message of.
+	Conversation string
 	// Form adds to the list. It is nil if the viewer may not.
 	Form *composer
 	// Seq and Epoch say where a watch takes over.
@@ -30,6 +40,9 @@ type entryPage struct {
 	Lens  lens
 	// Playback is the slider of a thread that is shown as it was.
 	Playback *playback
+
+	// read is how far showing the page moves the viewer's mark in the thread, or 0.
+	read events.Seq
 }
 
 type crumb struct{ Label, URL string }
@@ -62,20 +75,25 @@ func (p *Pages) showEntry(w http.ResponseWriter, r *http.Request, id events.Entr
 		if page.Crumbs, err = s.crumbs(); err != nil {
 			return err
 		}
-		switch {
+		switch survey := p.surveyor(r, v); {
 		case id == homeID:
-			return page.asHome(s, part)
+			return page.asHome(s, part, survey)
 		case s.isBoard(s.entry):
-			return page.asBoard(s, part)
+			return page.asBoard(s, part, survey)
+		case part.backward && !s.lens.Frozen():
+			return s.turnBack(part.before)
 		default:
-			return page.asThread(s, part)
+			return page.asThread(s, part, survey)
 		}
 	})
 	if errors.Is(err, errPlaceLost) {
 		return seeOther(w, entryURL(id))
+	} else if other, ok := errors.AsType[elsewhere](err); ok {
+		return seeOther(w, string(other))
 	} else if err != nil {
 		return err
 	}
+	p.markRead(r, id, page.read)
 	return p.render(w, r, http.StatusOK, page.Template, page.Heading, page)
 }
 
@@ -87,6 +105,9 @@ func (page *entryPage) offerForm(s scene, a action) error {
 	page.Form = a.blank(s.entry.ID, s.viewer.ID != 0)
 	return a.describe(s, page.Form)
 }
+
+// Summary describes the page to a link preview.
+func (page entryPage) Summary() string { return cmp.Or(page.Root.Subtitle, page.Root.Excerpt()) }
 
 // Invite reports whether to suggest signing in, so as to add to the list.
 func (page entryPage) Invite() bool {

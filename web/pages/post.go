@@ -29,6 +29,8 @@ type post struct {
 	Answers string
 	// Orphan says that the viewer cannot see its parent.
 	Orphan bool
+	// Unread says that it is new since the viewer was last here.
+	Unread bool
 	Lens   lens
 
 	viewer events.UserID
@@ -50,7 +52,6 @@ var facts = map[string]func(post) bool{
 	"pinned":   func(p post) bool { return p.Priority > 0 },
 	"private":  post.private,
 	"titled":   func(p post) bool { return p.Depth > 0 && p.Title != "" },
-	"subtitle": func(p post) bool { return p.Subtitle != "" },
 	"far":      func(p post) bool { return p.Answers != "" },
 	"orphan":   func(p post) bool { return p.Orphan },
 	"reply":    func(p post) bool { return p.May('c') },
@@ -60,6 +61,7 @@ var facts = map[string]func(post) bool{
 	"held":     func(p post) bool { return p.Held },
 	"textless": func(p post) bool { return p.Title == "" && p.Body == "" },
 	"moderate": func(p post) bool { return p.roles.Moderator },
+	"report":   func(p post) bool { return p.viewer != 0 && p.Author != p.viewer },
 	"hide":     func(p post) bool { return p.ownReply() && !p.private() },
 	"publish":  func(p post) bool { return p.ownReply() && p.private() },
 }
@@ -100,6 +102,9 @@ func (p post) Label() string { return cmp.Or(strings.TrimSpace(p.Title), "Post b
 
 // Content is the body, which the Markdown renderer has sanitised.
 func (p post) Content() template.HTML { return template.HTML(p.HTML) }
+
+// Excerpt is the start of the body, as plain text.
+func (p post) Excerpt() string { return excerpt(p.HTML) }
 
 // initial gives the letter that stands for a name on its avatar.
 func initial(name string) string {

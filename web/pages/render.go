@@ -70,6 +70,10 @@ type layout struct {
 	Site   entries.Settings
 	// Reports counts the open ones, for a moderator.
 	Reports reportCount
+	// Unread counts the viewer's notifications.
+	Unread unreadCount
+	// Origin is the site's public address.
+	Origin string
 	// Here is where signing in returns to.
 	Here string
 	Page any
@@ -77,7 +81,7 @@ type layout struct {
 
 // render answers with the template of that name, whose "main" is given page.
 func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name, title string, page any) error {
-	whole := layout{Title: title, Site: entries.Settings{Name: entries.DefaultName}, Here: here(r), Page: page}
+	whole := layout{Title: title, Site: entries.Settings{Name: entries.DefaultName}, Origin: p.backend.URL.String(), Here: here(r), Page: page}
 	// A page that explains an outage must render without the viewer's name, and one at the sign-in wall with the site's.
 	_ = p.backend.Entries.Read(r.Context(), backend.CallOf(r.Context()).Session.User, func(v *entries.View) (err error) {
 		whole.Roles = rolesIn(v)
@@ -87,7 +91,10 @@ func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name,
 		if whole.Reports, err = countReports(v); err != nil {
 			return err
 		}
-		whole.Viewer, err = viewerOf(r, v)
+		if whole.Viewer, err = viewerOf(r, v); err != nil {
+			return err
+		}
+		whole.Unread, err = p.countUnread(r, v)
 		return err
 	})
 	var out bytes.Buffer

@@ -1,7 +1,6 @@
 package pages
 
 import (
-	"cmp"
 	"net/http"
 	"strings"
 
@@ -71,15 +70,11 @@ func (page *searchPage) fill(r *http.Request, v *entries.View, found search.Page
 		return err
 	}
 	for _, item := range found.Items {
-		result := searchResult{Result: item, Name: cmp.Or(item.AuthorName, "Anonymous")}
-		thread, err := scene{view: v, viewer: viewer, entry: item.Entry}.thread()
-		if err == nil && thread != item.ID {
-			result.Thread, err = v.Title(thread)
-		}
+		cited, err := scene{view: v, viewer: viewer}.cite(item.Entry)
 		if err != nil {
 			return err
 		}
-		page.Results = append(page.Results, result)
+		page.Results = append(page.Results, searchResult{item, cited.Name(), cited.Thread})
 	}
 	if page.Found = &found; found.Next != "" {
 		next := r.URL.Query()

@@ -1,10 +1,12 @@
 package pages
 
 import (
+	"fmt"
 	"slices"
 
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/projections/activity"
 	"cadre/projections/entries"
 )
 
@@ -12,7 +14,7 @@ import (
 // Replies below it name their parent instead.
 const maxDepth = 6
 
-func (page *entryPage) asThread(s scene, w window) error {
+func (page *entryPage) asThread(s scene, w window, survey surveyor) error {
 	page.Template = "thread"
 	thread, err := s.thread()
 	if err != nil {
@@ -25,7 +27,36 @@ func (page *entryPage) asThread(s scene, w window) error {
 	if err := page.nest(s); err != nil {
 		return err
 	}
+	if !s.lens.Frozen() {
+		if page.First != "" && len(page.Posts) > 0 {
+			page.Previous = entryPath(s.entry.ID, fmt.Sprint("?before=", page.Posts[0].ID))
+		}
+		if page.Next != "" {
+			page.Last = entryPath(s.entry.ID, "?before=0")
+		}
+		if err := survey(func(a *activity.View) error { return page.addActivity(s, a, w) }); err != nil {
+			return err
+		}
+	}
 	return page.offerForm(s, reply)
+}
+
+func (page *entryPage) addActivity(s scene, a *activity.View, w window) (err error) {
+	if page.Conversation, err = conversationOf(a, s.entry.ID); err != nil {
+		return err
+	}
+	if page.Activity, err = a.Thread(s.entry.ID); err != nil || !page.Activity.Unread {
+		return err
+	}
+	return page.noteUnread(a, s.view.Seq, w)
+}
+
+// Replies heads the list.
+func (page entryPage) Replies() string {
+	if page.Activity.Replies <= 0 {
+		return "Replies"
+	}
+	return row{Activity: &page.Activity}.Replies()
 }
 
 // MaxDepth tells the script where indenting stops.

@@ -28,12 +28,22 @@ type window struct {
 	// The script asks for one, so that nothing drops off a page that is being read.
 	grown   bool
 	through events.EntryID
+	// A thread's page may be asked for by what it comes before, or with 0 as the last.
+	backward bool
+	before   events.EntryID
+	// cursor places a page of a list that is ordered by activity.
+	cursor string
 }
+
+// elsewhere says that the page asked for has this address.
+type elsewhere string
+
+func (e elsewhere) Error() string { return "the page is at " + string(e) }
 
 func windowOf(r *http.Request) (w window, err error) {
 	query := r.URL.Query()
-	w.grown = query.Has("through")
-	for name, into := range map[string]*events.EntryID{"after": &w.after, "from": &w.from, "through": &w.through} {
+	w.grown, w.backward, w.cursor = query.Has("through"), query.Has("before"), query.Get("cursor")
+	for name, into := range map[string]*events.EntryID{"after": &w.after, "from": &w.from, "through": &w.through, "before": &w.before} {
 		if *into, err = number[events.EntryID](query, name); err != nil {
 			return w, err
 		}
@@ -84,6 +94,17 @@ func (page *entryPage) list(s scene, order entries.Order, w window) error {
 		page.Next = s.lens.address(s.entry.ID, items[len(items)-1].ID)
 	}
 	return nil
+}
+
+// turnBack finds the page of a thread that ends before an entry, or with 0 the last page.
+func (s scene) turnBack(before events.EntryID) error {
+	after, err := s.view.Backward(s.entry.ID, before, pageSize)
+	if fault.Is(err, fault.NotFound) {
+		return errPlaceLost
+	} else if err != nil {
+		return err
+	}
+	return elsewhere(lens{}.address(s.entry.ID, after))
 }
 
 func indexOf(items []entries.Entry, id events.EntryID) int {

@@ -10,6 +10,7 @@ import { hasDraft } from "./draft.js";
  * @param {Element} fresh
  */
 export function swap(old, fresh) {
+  if (find(old, ".menu[open]")) find(fresh, ".menu")?.setAttribute("open", "");
   if (old.isEqualNode(fresh)) return;
   const focused = old.contains(document.activeElement) && document.activeElement?.getAttribute("href");
   old.replaceWith(fresh);
@@ -62,11 +63,12 @@ export function dropCopies(item) {
 }
 
 /**
- * Makes a list hold what a fresh one does, in its order.
+ * Updates the items that a fresh list also has, and withdraws the others. It adds and moves none.
  * @param {HTMLElement} list
  * @param {HTMLElement} freshList
+ * @returns The items of the fresh list, each as it is held if it is, and those that were withdrawn.
  */
-export function reconcile(list, freshList) {
+export function refresh(list, freshList) {
   const held = new Map(findAll(list, ".item").map((item) => [item.id, item]));
   const wanted = findAll(freshList, ".item").map((fresh) => {
     const item = held.get(fresh.id);
@@ -75,7 +77,16 @@ export function reconcile(list, freshList) {
     return item ?? fresh;
   });
   for (const item of held.values()) withdraw(item);
+  return { wanted, held };
+}
 
+/**
+ * Makes a list hold what a fresh one does, in its order.
+ * @param {HTMLElement} list
+ * @param {HTMLElement} freshList
+ */
+export function reconcile(list, freshList) {
+  const { wanted, held } = refresh(list, freshList);
   let next = list.firstElementChild;
   for (const item of wanted) {
     while (next && held.has(next.id)) next = next.nextElementSibling;

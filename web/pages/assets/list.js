@@ -1,4 +1,4 @@
-// Applies live messages to the page's list. A page holds only part of a list, so
+// Applies live messages to a thread's replies. A page holds only part of a list, so
 // where it cannot tell an entry's place, it says so and is fetched again.
 
 import { find, findAll, need } from "./dom.js";
@@ -26,7 +26,6 @@ export class List {
    * @returns {boolean} Whether the page is now right.
    */
   show(entry, kind) {
-    const threaded = this.#element.dataset.order === "thread";
     const item = document.getElementById(`e${entry.id}`);
     if (item) {
       const stays = !!find(item, "article") && item.dataset.parent === `${entry.parent}` && item.dataset.priority === `${entry.priority}`;
@@ -36,11 +35,11 @@ export class List {
       return stays && (entry.id !== this.#root || (kind !== "entry.directed" && kind !== "entry.erased"));
     }
     if (entry.id === this.#root) return false;
-    if (!threaded && entry.parent !== this.#root) return true;
+    if (kind === "entry.commented") this.#recount(1);
     // A change of text brings no entry onto this page.
     if (kind === "entry.edited" || kind === "entry.appended" || kind === "entry.erased") return true;
     if (kind !== "entry.commented" || entry.priority !== 0 || find(this.#element, '[data-priority^="-"]')) return false;
-    return threaded ? this.#addReply(entry) : this.#addRow(entry);
+    return this.#addReply(entry);
   }
 
   /**
@@ -48,18 +47,20 @@ export class List {
    * @returns {boolean} Whether the page is now right.
    */
   remove(id) {
+    this.#recount(-1);
     const item = document.getElementById(`e${id}`);
     if (item) withdraw(item);
     // Its replies stay, and must say that their parent is not shown.
     return !find(this.#element, `[data-parent="${id}"]`);
   }
 
-  /** @param {Entry} entry */
-  #addRow(entry) {
-    if (this.#element.dataset.order === "oldest") return hasPage("next") || this.#insert(build(entry, { depth: 0 }), null);
-    if (hasPage("first")) return true;
-    const unpinned = find(this.#element, '[data-priority="0"]');
-    return (!unpinned && hasPage("next")) || this.#insert(build(entry, { depth: 0 }), unpinned);
+  /** @param {number} by */
+  #recount(by) {
+    const tally = need(document, "#tally");
+    const count = Number(tally.dataset.replies) + by;
+    if (!(count >= 0)) return;
+    tally.dataset.replies = String(count);
+    tally.textContent = count === 0 ? "Replies" : `${count.toLocaleString("en")} ${count > 1 ? "replies" : "reply"}`;
   }
 
   /**

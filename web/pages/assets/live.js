@@ -1,12 +1,18 @@
-// Keeps Home, a board or a thread equal to what a fresh fetch would show.
+// Keeps a page equal to what a fresh fetch would show. A thread applies messages
+// itself; a page whose rows hold counts, or that gathers messages, is fetched again.
 
+import { Arrivals, offer } from "./arrivals.js";
 import { backoff } from "./backoff.js";
 import { fetchPage, find, findAll, need, stamp } from "./dom.js";
 import { hasDraft } from "./draft.js";
+import { Folds } from "./folds.js";
 import { reconcile, swap, withdraw } from "./item.js";
 import { hasPage, List } from "./list.js";
+import { showUnread } from "./notices.js";
+import { showRows } from "./rows.js";
 import { Watch } from "./socket.js";
 import { localiseTimes } from "./time.js";
+import { Typing } from "./typing.js";
 import { keepStill } from "./viewport.js";
 
 /** The least time between two fetches that messages ask for, in milliseconds. */
@@ -19,7 +25,12 @@ const FAILURES_BEFORE_FETCH = 4;
 export class LivePage {
   #element;
   #root;
-  #list;
+  /** @type {{list: List, folds: Folds, typing: Typing} | null} What only a thread has. */
+  #thread = null;
+  /** @type {Arrivals | null} */
+  #arrivals = null;
+  /** Rows were left out of order, so as not to move under the reader. */
+  #heldBack = false;
   #watch;
   /** The position of the last fetch. Messages up to it tell nothing new. */
   #fetched;
@@ -37,7 +48,6 @@ export class LivePage {
     this.#element = element;
     this.#root = Number(element.dataset.watch);
     this.#fetched = Number(element.dataset.seq);
-    this.#list = new List(need(element, "#list"), this.#root);
     this.#watch = new Watch(this.#root, this.#fetched, element.dataset.epoch ?? "", {
       message: (message) => this.#receive(message),
       down: (failures) => {
@@ -46,6 +56,13 @@ export class LivePage {
       },
       signedOut: () => this.refetch(),
     });
+    const list = need(element, "#list");
+    if (find(element, "#opening")) this.#thread = { list: new List(list, this.#root), folds: new Folds(list), typing: new Typing(this.#watch) };
+    if (list.dataset.noun) this.#arrivals = new Arrivals(list.dataset.noun, this.#thread ? this.#root : 0);
+    addEventListener("scroll", () => this.#heldBack && scrollY === 0 && this.#refetchSoon(), { passive: true });
+    // Only a fetch that is looked at marks a conversation as read. Going back must show what was read meanwhile.
+    document.addEventListener("visibilitychange", () => !document.hidden && "mail" in element.dataset && this.#refetchSoon());
+    addEventListener("pageshow", (event) => event.persisted && this.#refetchSoon());
   }
 
   /** Fetches the page again and shows the differences. A failure is retried later. */
@@ -85,32 +102,83 @@ export class LivePage {
   #receive(message) {
     if (message.type === "watching") {
       this.#report("up");
+    } else if (message.type === "notices") {
+      showUnread(message.unread);
+      // An answer to one of the viewer's messages need not be in their own inbox.
+      if ("mail" in this.#element.dataset) this.#refetchSoon();
+    } else if (message.type === "typing") {
+      this.#thread?.typing.begin(message.user, message.name);
     } else if (message.type === "reset") {
       this.#refetchSoon();
     } else if (message.type === "error" || (message.type === "gone" && message.id === this.#root)) {
       this.#end();
     } else if (message.type === "entry" || message.type === "gone") {
       this.#meanwhile?.push(message);
-      keepStill(() => this.#apply(message));
+      this.#change(() => this.#apply(message));
     }
   }
 
   /** @param {Message} message */
   #apply(message) {
     if ((message.seq ?? 0) <= this.#fetched) return;
-    if (message.type === "entry" && !this.#list.show(message.entry, message.kind)) this.#refetchSoon();
-    if (message.type === "gone" && !this.#list.remove(message.id)) this.#refetchSoon();
+    const list = this.#thread?.list;
+    if (message.type === "entry") {
+      if (list && message.kind === "entry.commented") this.#arrive(message.entry.id, message.entry.author);
+      if (!list?.show(message.entry, message.kind)) this.#refetchSoon();
+    } else if (message.type === "gone") {
+      this.#arrivals?.drop(message.id);
+      if (!list) findAll(this.#element, `.item[data-id="${message.id}"]`).forEach(withdraw);
+      if (!list?.remove(message.id)) this.#refetchSoon();
+    }
+  }
+
+  /**
+   * @param {number} id
+   * @param {number} author
+   */
+  #arrive(id, author) {
+    this.#thread?.typing.end(author);
+    if (author !== 0 && author === Number(document.body.dataset.viewer)) this.#arrivals?.see(id);
+    else this.#arrivals?.add(id);
+  }
+
+  /** @param {() => void} change */
+  #change(change) {
+    keepStill(() => {
+      change();
+      this.#thread?.folds.update();
+    });
+    this.#arrivals?.look();
+  }
+
+  /**
+   * @param {HTMLElement} list
+   * @param {HTMLElement} fresh
+   */
+  #replace(list, fresh) {
+    if (list.dataset.list === "activity") {
+      this.#heldBack = !showRows(list, fresh);
+      return;
+    }
+    const before = findAll(this.#element, ".item").map((item) => Number(item.dataset.id));
+    reconcile(list, fresh);
+    const newest = Math.max(...before, 0);
+    for (const { dataset } of findAll(list, ".item")) {
+      if (Number(dataset.id) > newest) this.#arrive(Number(dataset.id), Number(dataset.author));
+    }
+    for (const id of before) if (!document.getElementById(`e${id}`)) this.#arrivals?.drop(id);
   }
 
   async #fetch() {
     const shown = findAll(this.#element, "#list > .item:has(article)").map((item) => item.dataset.id);
     const address = new URL(location.href);
     address.searchParams.set("through", (hasPage("next") && shown.at(-1)) || "0");
+    if (document.hidden) address.searchParams.set("hidden", "1");
     // Another server of the same site may be behind the one that holds the socket.
     const options = { headers: { "Cadre-After": String(this.#watch.confirmed) } };
     const reached = this.#watch.seq;
     let { response, page } = await fetchPage(address, options);
-    if (response.redirected && shown[0]) {
+    if (response.redirected && shown[0] && this.#thread) {
       // The entry that this page came after has left the list.
       address.searchParams.set("from", shown[0]);
       ({ response, page } = await fetchPage(address, options));
@@ -137,9 +205,9 @@ export class LivePage {
     // After a restore, or from a server that is behind, the page may be older than what it replaces.
     const followsOn = !otherViewer && epoch === this.#watch.epoch && this.#fetched >= reached;
     localiseTimes(fresh);
-    keepStill(() => {
+    this.#change(() => {
       for (const region of findAll(this.#element, "[data-region]")) swap(region, need(fresh, `#${region.id}`));
-      for (const list of findAll(this.#element, "#opening, #list")) reconcile(list, need(fresh, `#${list.id}`));
+      for (const list of findAll(this.#element, "[data-list]")) this.#replace(list, need(fresh, `#${list.id}`));
       if (followsOn) for (const message of this.#meanwhile ?? []) this.#apply(message);
       this.#renameAddressees();
     });
@@ -149,9 +217,11 @@ export class LivePage {
 
   /** A reply form names the author that it answers, who may have been anonymised. */
   #renameAddressees() {
+    if (!this.#thread) return;
     for (const name of findAll(this.#element, "[data-addressee]")) {
       const author = find(name.closest(".item") ?? need(this.#element, "#opening"), ".author");
-      if (author) name.textContent = author.textContent;
+      // A follow-up to one's own post names the other person.
+      if (author && author.closest(".item")?.getAttribute("data-author") !== document.body.dataset.viewer) name.textContent = author.textContent;
     }
   }
 
@@ -159,6 +229,7 @@ export class LivePage {
   #end() {
     this.#watch.stop();
     this.#report("ended");
+    offer("");
     keepStill(() => {
       this.#element.toggleAttribute("data-gone", true);
       for (const region of findAll(this.#element, "[data-region]")) region.replaceChildren();

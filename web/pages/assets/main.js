@@ -2,12 +2,16 @@
 
 import { enhanceForms } from "./composer.js";
 import { LivePage } from "./live.js";
+import { enhanceMenus } from "./menu.js";
+import { followNotices } from "./notices.js";
 import { Playback } from "./playback.js";
 import { localiseTimes } from "./time.js";
 
 localiseTimes(document);
 const watched = document.querySelector("[data-watch]");
 enhanceForms(watched instanceof HTMLElement ? new LivePage(watched) : null);
+if (!watched) followNotices();
+enhanceMenus();
 const slider = document.querySelector("form[data-positions]");
 if (slider instanceof HTMLFormElement) new Playback(slider);
 const properties = document.querySelector("form#properties");

@@ -1,4 +1,4 @@
-// Fills the page's blank post or row from an entry. The markup is the server's:
+// Fills the page's blank post from an entry. The markup is the server's:
 // see templates/parts/post.html, and post.go for the same facts.
 
 import { find, findAll, need, stamp } from "./dom.js";
@@ -22,7 +22,6 @@ const PRIVATE = /^.{13}-.{4}-.$/;
  * @property {string} author_handle
  * @property {string} creator_name
  * @property {string} title
- * @property {string} subtitle
  * @property {string} body
  * @property {string} html
  * @property {boolean} held
@@ -47,7 +46,8 @@ function factsOf(entry, place) {
   const may = (/** @type {string} */ letter) => entry.rights.includes(letter);
   const isPrivate = PRIVATE.test(entry.permissions);
   const directable = may("d") && !entry.held;
-  const ownReply = !!place.reply && entry.author !== 0 && entry.author === Number(document.body.dataset.viewer) && directable;
+  const viewer = Number(document.body.dataset.viewer);
+  const ownReply = !!place.reply && entry.author !== 0 && entry.author === viewer && directable;
   return {
     linked: entry.author_handle !== "",
     unlinked: entry.author_handle === "",
@@ -56,7 +56,6 @@ function factsOf(entry, place) {
     pinned: entry.priority > 0,
     private: isPrivate,
     titled: place.depth > 0 && entry.title !== "",
-    subtitle: entry.subtitle !== "",
     far: !!place.answers,
     orphan: !!place.orphan,
     reply: may("c"),
@@ -66,6 +65,7 @@ function factsOf(entry, place) {
     held: entry.held,
     textless: entry.title === "" && entry.body === "",
     moderate: !!find(document, "[data-watch][data-moderator=true]"),
+    report: viewer !== 0 && entry.author !== viewer,
     hide: ownReply && !isPrivate,
     publish: ownReply && isPrivate,
   };
@@ -83,9 +83,9 @@ function initial(name) {
  */
 export function build(entry, place) {
   const item = need(stamp("blank"), ".item");
-  const { id, parent, priority, version, rights } = entry;
+  const { id, parent, author, priority, version, rights } = entry;
   item.id = `e${id}`;
-  Object.assign(item.dataset, { id, parent, priority, version, rights, depth: place.depth });
+  Object.assign(item.dataset, { id, parent, author, priority, version, rights, depth: place.depth });
 
   const facts = factsOf(entry, place);
   for (const part of findAll(item, "[data-when]")) {
@@ -93,26 +93,22 @@ export function build(entry, place) {
   }
 
   const name = entry.author_name || "Anonymous";
-  const label = entry.title.trim() || `Post by ${name}`;
   /** @type {Record<string, string | undefined>} */
   const texts = {
-    name, label, initial: initial(name), emblem: initial(label), creator: entry.creator_name || "Anonymous",
-    title: entry.title, subtitle: entry.subtitle, answers: place.answers,
+    name, initial: initial(name), creator: entry.creator_name || "Anonymous", title: entry.title, answers: place.answers,
   };
   for (const part of findAll(item, "[data-text]")) part.textContent = texts[part.dataset.text ?? ""] ?? "";
 
   /** @type {Record<string, string>} */
   const links = {
-    entry: `/e/${id}`, context: `/e/${id}/context`, parent: `/e/${parent}/context`, author: `/u/${encodeURIComponent(entry.author_handle)}`,
+    context: `/e/${id}/context`, parent: `/e/${parent}/context`, author: `/u/${encodeURIComponent(entry.author_handle)}`,
   };
   for (const link of findAll(item, "[data-link], [data-action]")) {
     const { link: target = "", action } = link.dataset;
-    link.setAttribute("href", links[target] ?? `/e/${id}/${action ?? target}`);
+    link.setAttribute("href", links[target] ?? `/e/${id}/${action ?? target}${"quote" in link.dataset ? "?quote=1" : ""}`);
   }
 
-  for (const avatar of findAll(item, "[data-hue]")) {
-    avatar.dataset.hue = String((avatar.dataset.text === "emblem" ? id : entry.author) % HUES);
-  }
+  need(item, "[data-hue]").dataset.hue = String(author % HUES);
   find(item, "time")?.setAttribute("datetime", entry.created.replace(/\.\d+/, ""));
   localiseTimes(item);
   const body = find(item, "[data-body]");

@@ -13,7 +13,9 @@ const CLOSED_SIGNED_OUT = 1008;
  *   | {type: "gone", seq: number, id: number}
  *   | {type: "reset" | "watching", seq: number}
  *   | {type: "heartbeat", seq?: number}
- *   | {type: "error", seq?: undefined, code: string}} Message
+ *   | {type: "notices", seq?: undefined, unread: number}
+ *   | {type: "typing", seq?: undefined, parent: number, user: number, name: string}
+ *   | {type: "error", seq?: undefined, watch?: number, code: string}} Message
  *
  * @typedef {object} Listener
  * @property {(message: Message) => void} message
@@ -33,7 +35,7 @@ export class Watch {
   #listener;
 
   /**
-   * @param {number} entry
+   * @param {number} entry With 0, only the count of notifications is followed.
    * @param {number} seq The position that the page shows. It advances with each message and each fetch.
    * @param {string} epoch
    * @param {Listener} listener
@@ -78,6 +80,14 @@ export class Watch {
     this.#restart();
   }
 
+  /**
+   * Sends a request, if the socket is open.
+   * @param {object} request
+   */
+  send(request) {
+    if (this.#socket?.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(request));
+  }
+
   stop() {
     this.#stopped = true;
     this.#hangUp();
@@ -94,7 +104,8 @@ export class Watch {
     this.#socket = socket;
     this.#after(ANSWER_TIMEOUT, () => this.#lost());
     socket.onopen = () => {
-      socket.send(JSON.stringify({ op: "watch", entry: this.#entry, after: this.seq, epoch: this.epoch }));
+      if (this.#entry) this.send({ op: "watch", entry: this.#entry, after: this.seq, epoch: this.epoch, typing: true });
+      if (document.body.dataset.viewer !== "0") this.send({ op: "notices" });
       this.#heard();
     };
     socket.onmessage = (frame) => {
@@ -111,11 +122,13 @@ export class Watch {
 
   /** @param {Message} message */
   #receive(message) {
+    // The count is refused to a browser that has signed out in another tab.
+    if (message.type === "error" && !message.watch) return;
     if (message.type === "error" && message.code !== "not_found") {
       this.#lost();
       return;
     }
-    if (message.type === "watching") this.#failures = 0;
+    if (message.type === (this.#entry ? "watching" : "notices")) this.#failures = 0;
     this.#confirmed = message.seq ?? this.#confirmed;
     this.advance(this.#confirmed);
     this.#listener.message(message);
@@ -130,7 +143,7 @@ export class Watch {
     if (!this.#socket) {
       this.#restart();
     } else if (this.#socket.readyState === WebSocket.OPEN) {
-      this.#socket.send(JSON.stringify({ op: "ping" }));
+      this.send({ op: "ping" });
       this.#after(ANSWER_TIMEOUT, () => this.#lost());
     }
   }
