@@ -112,13 +112,13 @@ func anAuthorCannotUndoAModeratorsLock(t *testing.T, browser context.Context) {
 	reply := user.Post(thread, "Buy now").ID
 	form := ann.begin(reply, "private")
 
-	mo.click(item(reply) + " [data-link=moderate]")
+	mo.act(reply, "[data-link=moderate]")
 	mo.click("details:has([aria-label=Lock]) summary")
 	mo.write("[aria-label=Lock] [name=reason]", "Spam"+kb.Enter)
 	mo.untilShown("h1", "Locked")
 
 	ann.untilShown(item(reply)+" .badge", "Held")
-	equal(t, "what the author is offered", ann.eval("[...document.querySelectorAll(%q)].map((link) => link.textContent)", item(reply)+" footer a"), "Edit,History")
+	equal(t, "what the author is offered", ann.eval("[...document.querySelectorAll(%q)].map((link) => link.textContent)", item(reply)+" footer a"), "Edit,Link to this post,Permissions,History")
 	ann.untilFresh("")
 	ann.click(form + " button")
 	ann.untilShown(form+" .problem", "is held")

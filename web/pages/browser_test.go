@@ -157,7 +157,7 @@ func TestAPageCatchesUpAfterARestartAndKeepsItsDraft(t *testing.T) {
 
 	bob.untilShown("#list", "While you were away")
 	bob.untilConnection("up")
-	equal(t, "whether the socket resumed", bob.received("While you were away"), true)
+	equal(t, "whether the socket had to be reset", bob.received(`"type":"reset"`), false)
 	equal(t, "the draft", bob.eval("document.querySelector(%q).value", form+" textarea"), "Half a thought")
 	bob.submit(form)
 	bob.untilShown("#list", "Half a thought")

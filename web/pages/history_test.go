@@ -80,7 +80,7 @@ func TestAThreadAsItWasIsReadOnlyAndPagesAtThatPosition(t *testing.T) {
 	for _, id := range []events.EntryID{replies[50], replies[53], replies[54]} {
 		equal(t, "a late reply's depth", valueOf(rest.post(id), "data-depth"), "6")
 	}
-	rest.follow("Back to the first replies").want(http.StatusOK, "Old words")
+	rest.follow("First").want(http.StatusOK, "Old words")
 	present := rest.follow("Back to the present").want(http.StatusOK, "New words").lacks("As it was")
 
 	start := present.follow("Play back from the start").want(http.StatusOK, "step 1 of 60", "No replies yet")

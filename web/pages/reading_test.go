@@ -106,12 +106,15 @@ func TestALongAndDeepThreadIsPagedAndAWriteLandsOnItsPost(t *testing.T) {
 	}
 }
 
-func TestABoardListsTheNewestThreadFirst(t *testing.T) {
+func TestABoardListsTheLatestThreadFirst(t *testing.T) {
 	site := testkit.Start(t, testkit.Options{})
 	ann := site.User("ann")
 	for _, board := range []events.EntryID{testkit.General, ann.Inbox} {
 		threads := grow(t, site, ann, board, 60, false)
 		ann.Post(threads[0], "a reply is no thread")
+		if board == testkit.General {
+			threads = append(threads[1:], threads[0])
+		}
 		slices.Reverse(threads)
 		ids, _ := walk(visit(t, site, ann), at(board, ""))
 		equal(t, "the order", fmt.Sprint(ids), fmt.Sprint(threads))

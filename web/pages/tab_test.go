@@ -161,11 +161,20 @@ func (b *tab) write(selector, text string) {
 
 func item(id events.EntryID) string { return fmt.Sprint("#e", id) }
 
+// act takes one of a post's links, through its menu if need be.
+func (b *tab) act(id events.EntryID, link string) {
+	b.t.Helper()
+	if b.eval("!!document.querySelector(%q)", item(id)+" .menu:not([open]) "+link) == "true" {
+		b.click(item(id) + " .menu summary")
+	}
+	b.click(item(id) + " " + link)
+}
+
 // begin opens an action's form under a post, and gives its selector.
 func (b *tab) begin(id events.EntryID, action string) string {
 	b.t.Helper()
 	form := fmt.Sprintf("%s [data-form=%s]", item(id), action)
-	b.click(fmt.Sprintf("%s [data-action=%s]", item(id), action))
+	b.act(id, "[data-action="+action+"]")
 	b.until("document.querySelector(%q).contains(document.activeElement)", form)
 	return form
 }

@@ -56,6 +56,8 @@ export class LivePage {
       },
       signedOut: () => this.refetch(),
     });
+    // They are for link previews, and would keep text that the page has lost.
+    for (const meta of findAll(document, 'meta[property^="og:"], meta[name=description]')) meta.remove();
     const list = need(element, "#list");
     if (find(element, "#opening")) this.#thread = { list: new List(list, this.#root), folds: new Folds(list), typing: new Typing(this.#watch) };
     if (list.dataset.noun) this.#arrivals = new Arrivals(list.dataset.noun, this.#thread ? this.#root : 0);
