@@ -156,10 +156,16 @@ func (l *Log) standIn(ctx context.Context, seq Seq) ([]byte, error) {
 
 // checkErasures makes sure that each field which e lacks was erased on the record.
 func (l *Log) checkErasures(ctx context.Context, e *Event) error {
+	var gone []Field
 	for field, text := range e.Text {
-		if text.Erased == 0 {
-			continue
+		if text.Erased != 0 {
+			gone = append(gone, field)
 		}
+	}
+	// In order, so that every reader names the same damage.
+	slices.Sort(gone)
+	for _, field := range gone {
+		text := e.Text[field]
 		unnamed := unnamedErasure(e.Seq, field, text.Erased)
 		message, err := l.message(ctx, text.Erased)
 		if errors.Is(err, ErrDamaged) {

@@ -25,6 +25,12 @@ func (b *tab) choose(path string) {
 	b.t.Helper()
 	b.click("#account .me")
 	b.click(`#account .menu a[href="` + path + `"]`)
+	b.untilAt(path)
+}
+
+// untilAt waits for a page to have loaded, since an element that is looked up meanwhile may be the old page's.
+func (b *tab) untilAt(path string) {
+	b.t.Helper()
 	b.until("location.pathname === %q && document.readyState === 'complete'", path)
 }
 
@@ -46,6 +52,7 @@ func anInvitedSpammerIsReportedAndRemoved(t *testing.T, browser context.Context)
 	admin.untilShown(".brand", "Brewers")
 	guest.untilAbsent("What are you brewing?")
 
+	admin.goTo(site.URL + "/admin")
 	admin.click("#invitations .inline button")
 	admin.untilShown("#secret", "/signup?invitation=")
 	guest.goTo(admin.eval("document.querySelector('#secret').textContent"))
@@ -64,6 +71,7 @@ func anInvitedSpammerIsReportedAndRemoved(t *testing.T, browser context.Context)
 	equal(t, "the count in the menu", admin.eval("document.querySelector('.tally').textContent"), "1")
 	admin.choose("/reports")
 	admin.click(`.complaint a[href$="/suspend"]`)
+	admin.untilAt("/u/spammer/suspend")
 	admin.click("[name=posts]")
 	admin.write("[name=reason]", "Spam\r")
 	admin.untilShown("main", "1 post that you could read")
