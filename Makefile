@@ -19,7 +19,7 @@ stack: build
 	bin/clickhouse --fetch
 	exec scripts/stack $(ARGS)
 
-test:
+test: node_modules/.package-lock.json
 	go run ./internal/tools/clickhouse --fetch
 	scripts/ensure-chromium
 	scripts/test

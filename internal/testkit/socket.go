@@ -21,6 +21,8 @@ type Message struct {
 	Kind   events.Kind
 	Entry  *entries.Entry
 	ID     events.EntryID
+	Name   string
+	Unread int
 	Code   string
 	Detail string
 	// Raw is the line as it arrived.

@@ -208,11 +208,5 @@ func TestWritingInABrowser(t *testing.T) {
 // quote follows a post's link for quoting, and first adds one if the post has none.
 func (b *tab) quote(post string) {
 	b.t.Helper()
-	b.eval(`(() => {
-		const reply = document.querySelector(%q + " [data-action=reply]");
-		if (reply.parentElement.querySelector("[data-quote]")) return;
-		reply.after(Object.assign(reply.cloneNode(), { textContent: "Quote" }));
-		reply.nextSibling.dataset.quote = "";
-	})()`, post)
 	b.click(post + " [data-quote]")
 }

@@ -94,7 +94,7 @@ func (page *conversationPage) fill(s scene, a *activity.View, before events.Seq)
 	}
 	if page.With.Name != "" {
 		page.Form = sendMessage.blank(page.With.Inbox, true)
-		page.Form.OnlyTo = page.With.DisplayName
+		page.Form.OnlyTo, page.Form.Address = page.With.DisplayName, entryPath(page.With.Inbox, "/"+sendMessage.Name)
 	}
 	page.Watch, err = s.mailWatch()
 	return last, err

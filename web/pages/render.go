@@ -63,7 +63,8 @@ func parseTemplates(static assets) (map[string]*template.Template, error) {
 
 // layout is what surrounds every page.
 type layout struct {
-	Title string
+	// Name is the template's.
+	Name, Title string
 	// Viewer is the zero value for the anonymous visitor.
 	Viewer entries.User
 	Roles  roles
@@ -81,7 +82,7 @@ type layout struct {
 
 // render answers with the template of that name, whose "main" is given page.
 func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name, title string, page any) error {
-	whole := layout{Title: title, Site: entries.Settings{Name: entries.DefaultName}, Origin: p.backend.URL.String(), Here: here(r), Page: page}
+	whole := layout{Name: name, Title: title, Site: entries.Settings{Name: entries.DefaultName}, Origin: p.backend.URL.String(), Here: here(r), Page: page}
 	// A page that explains an outage must render without the viewer's name, and one at the sign-in wall with the site's.
 	_ = p.backend.Entries.Read(r.Context(), backend.CallOf(r.Context()).Session.User, func(v *entries.View) (err error) {
 		whole.Roles = rolesIn(v)
