@@ -96,23 +96,24 @@ func TestEveryPageIsAccessibleInBothThemesAndFitsAPhone(t *testing.T) {
 		in.visit(importBeer(t, site)...)
 	}
 	const rich = "A [link](/), `code` and @ann.\n\n> A quote\n\n```go\nfunc main() { println(\"a string\", 1) } // and a comment that is too long for the screen of a phone\n```\n\n| a | b |\n|-|-|\n| 1 | 2 |"
-	thread := admin.Post(testkit.General, rich, "title", "A thread", "priority", 1).ID
+	first := admin.Post(testkit.General, rich, "title", "A thread", "priority", 1)
+	thread := first.ID
 	reply := ann.Post(thread, "مرحبا بالعالم!").ID
 	admin.Post(reply, "A private word", "permissions", private)
 	edit := rewrite(admin, thread, rich+"\n\nMore.")
 	ann.Post(admin.Inbox, "Hello")
-	admin.On(reply, "POST /report", testkit.JSON{"reason": "Off topic"}).Want(http.StatusCreated)
+	admin.On(reply, "POST /report", testkit.JSON{"reason": "Off topic"}).Want(http.StatusNoContent)
 	in.visit("/", at(testkit.General, ""), "/notifications", "/inbox", fmt.Sprint("/messages/", ann.ID), "/u/ann", "/search?q=link",
 		"/account", "/groups", "/groups/2", "/admin", "/reports", "/suspended", "/u/ann/suspend", "/u/ann/anonymise", "/erase",
 		"/audit", event(edit), fmt.Sprint("/audit/entries/", thread), at(thread, "?step=2"), at(thread, "/history"), at(thread, "/properties"),
-		at(thread, "/moderate"), at(thread, "/erase"), at(thread, fmt.Sprint("/revert?version=", admin.Get(reply).Version)), at(reply, "/report"), at(reply, "/reply"))
+		at(thread, "/moderate"), at(thread, "/erase"), at(thread, fmt.Sprint("/revert?version=", first.Version)), at(reply, "/report"), at(reply, "/reply"))
 
 	in.eval(`Object.assign(document.querySelector(".composer"), { action: "/preview" }).submit()`)
 	in.inspect("preview")
 	in.visit("/u/ann/reset")
 	in.write("[name=reason]", "She asked"+kb.Enter)
 	in.inspect("secret")
-	guest.visit(strings.TrimPrefix(in.eval("document.querySelector('main [readonly]').value"), site.URL))
+	guest.visit(strings.TrimPrefix(in.eval("document.querySelector('#secret').textContent"), site.URL))
 	in.do(chromedp.Navigate(site.URL + at(reply, "/report")))
 	in.write("[name=reason]", "Again"+kb.Enter)
 	in.inspect("outcome")
