@@ -65,6 +65,8 @@ type composer struct {
 	PrivateTo string
 	// OnlyTo names the one other reader of a reply that can only be private.
 	OnlyTo string
+	// Sealed says that the form promises privacy, which must hold even if the post that it answers is published meanwhile.
+	Sealed bool
 
 	Title, Subtitle, Body string
 	Private, Recursive    bool

@@ -32,26 +32,26 @@ var makePublic = action{
 	command: func(form submission) (commands.Command, error) {
 		direct := commands.Direct{Entry: form.entry}
 		err := form.open(func(s scene) error {
-			permissions, err := s.asPublicAsParent()
-			direct.Permissions = new(permissions.String())
+			public, err := s.asPublicAsParent()
+			direct.Permissions, direct.Group = new(public.Permissions.String()), &public.Group
 			return err
 		})
 		return direct, err
 	},
 }
 
-// asPublicAsParent gives the string that the entry would get if it were posted now.
-func (s scene) asPublicAsParent() (access.Permissions, error) {
+// asPublicAsParent gives the string and the group that the entry would get if it were posted now.
+func (s scene) asPublicAsParent() (setting, error) {
 	parent, err := s.view.Entry(s.entry.Parent, 0)
 	if fault.Is(err, fault.NotFound) {
-		return 0, fault.New(fault.Forbidden, "you cannot read the post that this answers, so this cannot be given its readers")
+		return setting{}, fault.New(fault.Forbidden, "you cannot read the post that this answers, so this cannot be given its readers")
 	} else if err != nil {
-		return 0, err
+		return setting{}, err
 	}
 	if s.post(parent).private() {
-		return 0, fault.New(fault.Conflict, "the post that this answers is private, so this stays private too")
+		return setting{}, fault.New(fault.Conflict, "the post that this answers is private, so this stays private too")
 	}
 	permissions, err := access.Parse(parent.Permissions)
 	guard := access.Guard{Permissions: permissions, Author: parent.Author, Group: parent.Group}
-	return access.ChildDefault(guard, s.entry.Author, s.entry.Group), err
+	return setting{access.ChildDefault(guard, s.entry.Author, parent.Group), parent.Group}, err
 }

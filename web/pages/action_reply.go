@@ -20,13 +20,14 @@ var reply = action{
 		case err != nil:
 			return err
 		case to.parent != 0:
-			form.OnlyTo = to.name
+			form.OnlyTo, form.Sealed = to.name, true
 		case s.viewer.ID == 0:
 			form.Hint = "You are replying as Anonymous."
 		case parent.private() && own:
+			form.Sealed = true
 			form.Hint = "Only you can read a reply to your own private post. To reach someone else, reply to a post of theirs, or send them a message."
 		case parent.private() && parent.Author != 0:
-			form.OnlyTo = parent.Name()
+			form.OnlyTo, form.Sealed = parent.Name(), true
 		case parent.Author != 0 && !own:
 			form.PrivateTo = parent.Name()
 		}

@@ -22,7 +22,7 @@ export class Typing {
       if (!(form instanceof HTMLFormElement) || !event.isTrusted || performance.now() - this.#sent < SEND_EVERY) return;
       this.#sent = performance.now();
       const entry = Number(/\/e\/(\d+)\//.exec(form.getAttribute("action") ?? "")?.[1]);
-      watch.send({ op: "typing", entry, private: !!find(form, "[name=private]:checked") });
+      watch.send({ op: "typing", entry, private: "private" in form.dataset || !!find(form, "[name=private]:checked") });
     });
   }
 
