@@ -105,7 +105,7 @@ func feedOf(origin, site string, root post, posts []post) atomFeed {
 	}
 	for _, p := range posts {
 		e := atomEntry{
-			ID: origin + entryPath(p.ID, ""), Title: cmp.Or(strings.TrimSpace(p.Title), "Re: "+root.Label()), Author: p.Name(),
+			ID: origin + entryPath(p.ID, ""), Title: cmp.Or(strings.TrimSpace(p.Title), "Re: "+root.Label()), Author: p.Credit(),
 			Published: p.Created, Updated: p.Date, Link: atomLink{"alternate", origin + entryPath(p.ID, "/context")},
 		}
 		e.Content.Type, e.Content.HTML = "html", p.HTML

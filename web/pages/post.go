@@ -97,8 +97,16 @@ func (p post) Name() string { return cmp.Or(p.AuthorName, "Anonymous") }
 // Maker is the creator's name.
 func (p post) Maker() string { return cmp.Or(p.CreatorName, "Anonymous") }
 
+// Credit names it where there is no byline. Anyone can hand a post to anyone, so the author's name alone could be forged.
+func (p post) Credit() string {
+	if p.Creator == p.Author {
+		return p.Name()
+	}
+	return p.Name() + ", created by " + p.Maker()
+}
+
 // Label is what to call it in a heading or a link.
-func (p post) Label() string { return cmp.Or(strings.TrimSpace(p.Title), "Post by "+p.Name()) }
+func (p post) Label() string { return cmp.Or(strings.TrimSpace(p.Title), "Post by "+p.Credit()) }
 
 // Content is the body, which the Markdown renderer has sanitised.
 func (p post) Content() template.HTML { return template.HTML(p.HTML) }

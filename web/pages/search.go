@@ -28,7 +28,7 @@ type searchPage struct {
 
 type searchResult struct {
 	search.Result
-	// Name is its author's. Thread is the title of the thread that it is a reply in, if the viewer can follow it up to that.
+	// Name credits its author. Thread is the title of the thread that it is a reply in, if the viewer can follow it up to that.
 	Name, Thread string
 }
 
@@ -74,7 +74,7 @@ func (page *searchPage) fill(r *http.Request, v *entries.View, found search.Page
 		if err != nil {
 			return err
 		}
-		page.Results = append(page.Results, searchResult{item, cited.Name(), cited.Thread})
+		page.Results = append(page.Results, searchResult{item, cited.Credit(), cited.Thread})
 	}
 	if page.Found = &found; found.Next != "" {
 		next := r.URL.Query()
