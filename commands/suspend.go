@@ -95,7 +95,10 @@ func (s situation) sweepPosts(job state.Job) (rest []*events.Event, readable int
 			continue
 		}
 		e := s.event(kind, entry.ID)
-		e.Data.Held = new(kind == events.EntryDeleted)
+		if e.Data.Held = new(kind == events.EntryDeleted); entry.Singled {
+			// A hold that was aimed at the entry, such as a lock's, is not the suspension's to end.
+			e.Data.Held = nil
+		}
 		rest = append(rest, e)
 		if s.site.Guard(entry).Rights(unaided).Has(access.Read) {
 			readable++

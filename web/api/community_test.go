@@ -242,6 +242,15 @@ func TestSuspensionRemovesWhatTheActorMayOverride(t *testing.T) {
 	f.refused(409, "the last admin", func() testkit.Response { return admin.Member("DELETE", access.Admins, admin) })
 }
 
+func TestReinstatingLeavesAnEarlierHold(t *testing.T) {
+	f := start(t)
+	admin, locked := f.Admin(), f.ann.Post(general, "A quarrel").ID
+	admin.On(locked, "PATCH", JSON{"permissions": "--dre---r---dre---r-"}, "Cadre-Override", "Locked").Want(200)
+	admin.Do(about(f.ann, "suspend"), JSON{"reason": "Rude", "remove_posts": true}).Want(200, `{"posts":1}`)
+	admin.Do(about(f.ann, "reinstate"), JSON{"reason": "Appeal", "restore_posts": true}).Want(200, `{"posts":1}`)
+	f.refuses(f.visitor.SignIn("ann"), locked, "PATCH", JSON{"permissions": "cadrec--r-cadrec--r-"}, 403, "is held")
+}
+
 func TestReportsAndMembersAreSeenByThoseTheyAreFor(t *testing.T) {
 	f := start(t)
 	admin := f.Admin()
