@@ -65,10 +65,17 @@ func (t tables) mention(n node, e *events.Event) (err error) {
 	if err != nil || !changed {
 		return err
 	}
+	// Only an erasure looks at earlier events again, or each edit would cost more than the last.
+	erasure, since := e.Kind == events.EntryErased, e.Seq
+	if erasure {
+		since = n.edited
+	}
 	return cmp.Or(
-		t.Exec(`DELETE FROM notices WHERE entry = ? AND kind = ?`, n.id, Mention),
-		t.Exec(`INSERT INTO notices SELECT user, min(seq), entry, ?2, 0 FROM mentions
-			WHERE entry = ?1 AND user NOT IN (SELECT user FROM notices WHERE entry = ?1) GROUP BY user HAVING max(seq) >= ?3`, n.id, Mention, n.edited),
+		t.Exec(`DELETE FROM notices WHERE entry = ?1 AND kind = ?2
+			AND (?4 OR NOT EXISTS (SELECT 1 FROM mentions m INDEXED BY mentions_by_user WHERE m.entry = ?1 AND m.user = notices.user AND m.seq >= ?3))`,
+			n.id, Mention, n.edited, erasure),
+		t.Exec(`INSERT INTO notices SELECT DISTINCT user, (SELECT min(seq) FROM mentions INDEXED BY mentions_by_user WHERE entry = ?1 AND user = m.user), entry, ?2, 0
+			FROM mentions m WHERE entry = ?1 AND seq >= ?3 AND user NOT IN (SELECT user FROM notices WHERE entry = ?1)`, n.id, Mention, since),
 		t.touch(n.id))
 }
 

@@ -41,6 +41,7 @@ CREATE INDEX messages_by_time ON messages (user, seq);
 
 -- Whom each event's own text mentions.
 CREATE TABLE mentions (entry INTEGER, seq INTEGER, user INTEGER, PRIMARY KEY (entry, seq, user)) WITHOUT ROWID;
+CREATE INDEX mentions_by_user ON mentions (entry, user, seq);
 
 CREATE TABLE notices (user INTEGER, seq INTEGER, entry INTEGER, kind TEXT NOT NULL, at INTEGER, PRIMARY KEY (user, seq)) WITHOUT ROWID;
 CREATE INDEX notices_by_entry ON notices (entry)

@@ -5,6 +5,9 @@ import "cadre/projections/entries"
 // citationsPerPage is how many posts a page lists when it must find the thread of each.
 const citationsPerPage = 25
 
+// maxCitedNesting is how far up each is looked for, so that a page of very deep replies stays cheap.
+const maxCitedNesting = 100
+
 // citation is a post that is listed away from its thread.
 type citation struct {
 	post
@@ -14,7 +17,7 @@ type citation struct {
 
 func (s scene) cite(e entries.Entry) (c citation, err error) {
 	c.post, s.entry = s.post(e), e
-	thread, err := s.thread()
+	thread, err := s.thread(maxCitedNesting)
 	if err == nil && thread != e.ID {
 		c.Thread, err = s.view.Title(thread)
 	}

@@ -43,7 +43,7 @@ func (p *Pages) locate(r *http.Request, id events.EntryID) (string, error) {
 		}); err != nil || conversation != "" {
 			return conversation, err
 		}
-		thread, err := s.thread()
+		thread, err := s.thread(maxNesting)
 		if err != nil || thread == id || s.entry.Deleted {
 			return entryURL(id), err
 		}
@@ -70,9 +70,9 @@ func (p *Pages) locate(r *http.Request, id events.EntryID) (string, error) {
 }
 
 // thread gives the first post of the entry's thread, or as near to it as the
-// viewer can follow. For Home or a board, it gives the entry itself.
-func (s scene) thread() (events.EntryID, error) {
-	path, err := s.view.Path(s.entry.ID, maxNesting)
+// viewer can follow in so many levels. For Home or a board, it gives the entry itself.
+func (s scene) thread(levels int) (events.EntryID, error) {
+	path, err := s.view.Path(s.entry.ID, levels)
 	if err != nil {
 		return 0, err
 	}

@@ -16,7 +16,7 @@ const maxDepth = 6
 
 func (page *entryPage) asThread(s scene, w window, survey surveyor) error {
 	page.Template = "thread"
-	thread, err := s.thread()
+	thread, err := s.thread(maxNesting)
 	if err != nil {
 		return err
 	}
