@@ -59,8 +59,10 @@ func (v *View) notices(before, after events.Seq, visit func(Notice) bool) error 
 				return true
 			case notice.Kind == Message:
 				shown.Version, read = n.version, max(read, v.marks.Conversations.Of(n.guard.Author))
+			case n.thread == 0:
+				shown.Version = n.version
 			default:
-				shown.Version, read = n.version, max(read, v.marks.Threads.Each[n.thread])
+				shown.Version, read = n.version, max(read, v.marks.Threads.Of(n.thread))
 			}
 			shown.Unread = notice.Seq > read
 			return visit(shown)

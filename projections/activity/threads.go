@@ -12,7 +12,7 @@ import (
 const (
 	// scanChunk is how many rows are read at once when a list passes over those that the viewer cannot read.
 	scanChunk = 200
-	// maxPinned is how many pinned threads a board shows first.
+	// maxPinned is how many pinned threads a board shows first. Any more stand among the others.
 	maxPinned = 100
 	// maxBumped is how many of a list's counts may have changed since its first page.
 	maxBumped = 2000
@@ -82,8 +82,11 @@ func (v *View) Threads(board events.EntryID, limit int, cursor string) (page []T
 		if _, err := fmt.Sscanf(cursor, "%d-%d", &l.pin, &l.before); err != nil || l.pin > v.site.Seq || l.before > l.pin {
 			return nil, "", errCursor
 		}
-	} else if page, err = v.pinned(board); err != nil {
+	}
+	if l.pinned, err = v.pinned(board); err != nil {
 		return nil, "", err
+	} else if cursor == "" {
+		page = l.pinned
 	}
 	// A thread that has moved up since is found by its newer posts, wherever it stood.
 	if err := l.scan(forever, l.pin, func() bool { return len(l.seen) <= maxBumped }); err != nil {
@@ -124,6 +127,8 @@ type listing struct {
 	pin, before events.Seq
 	seen        map[events.EntryID]bool
 	found       []Thread
+	// pinned are those that the first page begins with.
+	pinned []Thread
 	// settled counts those that were met at their own key. No thread that is yet to be met comes before them.
 	settled int
 }
@@ -172,7 +177,7 @@ func (l *listing) meet(id events.EntryID, at events.Seq) error {
 		return nil
 	}
 	first, err := l.t.node(id)
-	if err != nil || !l.site.Lists(first.guard) || l.board != 0 && first.priority > 0 {
+	if err != nil || !l.site.Lists(first.guard) || slices.ContainsFunc(l.pinned, func(t Thread) bool { return t.ID == id }) {
 		return err
 	}
 	l.seen[id] = true
