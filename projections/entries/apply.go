@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"cadre/events"
+	"cadre/internal/access"
 	"cadre/internal/names"
 	"cadre/internal/sqlite"
 	"cadre/internal/state"
@@ -73,7 +74,9 @@ func (t tables) apply(e *events.Event) error {
 		return t.Exec(`INSERT INTO groups VALUES (?, ?, ?, ?)`, e.Group, name, e.Actor, e.Seq)
 	case events.GroupJoined, events.GroupLeft:
 		// One that changes nothing is on the log only for its idempotency key.
-		if user, err := t.viewerAt(e.User, e.Seq); err != nil || user.In(e.Group) == (e.Kind == events.GroupJoined) {
+		in := e.Group == access.Members && e.User != access.Anonymous
+		if _, err := t.Row(`SELECT joined FROM memberships WHERE grp = ? AND user = ? ORDER BY seq DESC LIMIT 1`,
+			[]any{e.Group, e.User}, &in); err != nil || in == (e.Kind == events.GroupJoined) {
 			return err
 		}
 		return t.Exec(`INSERT INTO memberships VALUES (?, ?, ?, ?, ?, ?)`,

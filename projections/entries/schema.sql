@@ -38,7 +38,7 @@ CREATE TABLE memberships (
   actor INTEGER NOT NULL, date INTEGER NOT NULL
 );
 CREATE INDEX memberships_by_user ON memberships (user);
-CREATE INDEX memberships_by_group ON memberships (grp);
+CREATE INDEX memberships_by_group ON memberships (grp, user);
 
 -- Each entry as it is now.
 CREATE TABLE entries (

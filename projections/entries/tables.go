@@ -2,6 +2,7 @@ package entries
 
 import (
 	"database/sql"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -124,14 +125,17 @@ func (t tables) textSince(id events.EntryID, was text, from, to events.Seq) (tex
 
 // viewerAt gives a user with the groups that they had after an event.
 func (t tables) viewerAt(user access.UserID, at events.Seq) (access.Viewer, error) {
-	v := access.Viewer{User: user}
+	// Anyone can put anyone in many groups, so this must not copy the list for each.
+	in := map[access.GroupID]bool{}
 	var change Membership
 	err := t.Each(`SELECT grp, joined FROM memberships WHERE user = ? AND seq <= ? ORDER BY seq`,
 		[]any{user, at}, []any{&change.group, &change.joined}, func() bool {
-			v = change.Apply(v)
+			if in[change.group] = true; !change.joined {
+				delete(in, change.group)
+			}
 			return true
 		})
-	return v, err
+	return access.Viewer{User: user, Groups: slices.Sorted(maps.Keys(in))}, err
 }
 
 // rank sorts the highest priority first.
