@@ -147,6 +147,7 @@ func (c *Committer) Do(ctx context.Context, r Request) (Result, error) {
 
 // DoAll carries out import requests in order, each on its own merits, in as few appends as it can.
 func (c *Committer) DoAll(ctx context.Context, requests []Request) []Outcome {
+	c.turns.rest(ctx)
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	all := make([]*pending, len(requests))
@@ -159,6 +160,10 @@ func (c *Committer) DoAll(ctx context.Context, requests []Request) []Outcome {
 	}
 	return outcomes
 }
+
+// SlowImports makes DoAll wait for half a second, in every process. A node whose
+// read models fall behind says so, since it would soon have to stop serving.
+func (c *Committer) SlowImports() { c.turns.tell(turn{Behind: true}) }
 
 func (c *Committer) submit(ctx context.Context, r Request) *pending {
 	p := &pending{Request: r, done: make(chan struct{})}

@@ -13,8 +13,10 @@ import (
 const (
 	// appendTimeout is how long the log may take to confirm one append.
 	appendTimeout = 10 * time.Second
-	// maxConflicts is how often a round is decided again because others wrote first.
-	maxConflicts = 100
+	// conflictTimeout is how long a round is decided again because others wrote first.
+	conflictTimeout = 20 * time.Second
+	// flightPause is how long to wait for a winner's events that a cluster has accepted and not yet stored.
+	flightPause = 2 * time.Millisecond
 	// An atomic batch costs about six syncs, so fewer requests go one at a time.
 	minGroup = 7
 	// maxRoundText is the text after which a round takes no more requests, in bytes.
@@ -76,7 +78,7 @@ func (c *Committer) round(ctx context.Context, waiting []*pending) ([]*pending, 
 // untilNoConflict repeats an attempt, on newer state, while other writers get in first.
 func (c *Committer) untilNoConflict(ctx context.Context, attempt func() error) error {
 	defer c.turns.release()
-	for range maxConflicts {
+	for start := time.Now(); time.Since(start) < conflictTimeout; {
 		if c.turns.yield(ctx) {
 			if err := c.catchUp(ctx); err != nil {
 				return err
@@ -86,11 +88,14 @@ func (c *Committer) untilNoConflict(ctx context.Context, attempt func() error) e
 			return err
 		}
 		c.turns.claim()
+		before := c.head
 		if err := c.catchUp(ctx); err != nil {
 			return err
+		} else if c.head == before {
+			time.Sleep(flightPause)
 		}
 	}
-	return fmt.Errorf("other writers got in first %d times", maxConflicts)
+	return fmt.Errorf("other writers got in first for %v", conflictTimeout)
 }
 
 // commit decides requests in order, each seeing those before it, and appends
@@ -187,6 +192,10 @@ func (c *Committer) catchUp(ctx context.Context) error {
 		return err
 	}
 	if last < c.head.Seq {
+		// A cluster's leader may be a moment behind the follower that this committer read from.
+		if holds, err := c.cfg.Log.Holds(ctx, c.head); holds || err != nil {
+			return err
+		}
 		return fmt.Errorf("%w: it ends at event %d, and had reached %d", events.ErrDamaged, last, c.head.Seq)
 	}
 	return c.cfg.Log.Read(ctx, c.head, last, func(e *events.Event) error {

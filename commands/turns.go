@@ -15,6 +15,8 @@ const (
 	turnSubject = "cadre-turns"
 	// turnLength is the longest that one claim makes another writer wait.
 	turnLength = 500 * time.Millisecond
+	// maxRest is the longest that one part of an import waits for nodes that are behind.
+	maxRest = 5 * time.Second
 )
 
 // turns keeps a busy writer, such as an import, from starving the others. One
@@ -28,12 +30,15 @@ type turns struct {
 	mu      sync.Mutex
 	others  map[string]turn
 	changed chan struct{}
+	// restUntil is when imports may go on.
+	restUntil time.Time
 }
 
-// turn is a writer's claim, or with no Since the end of it.
+// turn is a writer's claim, or with no Since the end of it. With Behind, it is a plea to imports.
 type turn struct {
 	Writer  string `json:"writer"`
 	Since   int64  `json:"since,omitempty"`
+	Behind  bool   `json:"behind,omitempty"`
 	expires time.Time
 }
 
@@ -53,7 +58,9 @@ func (t *turns) hear(self string) nats.MsgHandler {
 		}
 		t.mu.Lock()
 		defer t.mu.Unlock()
-		if heard.expires = time.Now().Add(turnLength); heard.Since == 0 {
+		if heard.expires = time.Now().Add(turnLength); heard.Behind {
+			t.restUntil = heard.expires
+		} else if heard.Since == 0 {
 			delete(t.others, heard.Writer)
 		} else {
 			t.others[heard.Writer] = heard
@@ -69,19 +76,19 @@ func (t *turns) claim() {
 	if t.mine.Since == 0 {
 		t.mine.Since = time.Now().UnixNano()
 	}
-	t.tell()
+	t.tell(t.mine)
 }
 
 func (t *turns) release() {
 	if t.mine.Since != 0 {
 		t.mine.Since = 0
-		t.tell()
+		t.tell(t.mine)
 	}
 }
 
 // tell ignores failure: a lost hint costs a retry.
-func (t *turns) tell() {
-	if data, err := json.Marshal(t.mine); err == nil {
+func (t *turns) tell(news turn) {
+	if data, err := json.Marshal(news); err == nil {
 		_ = t.conn.Publish(turnSubject, data)
 	}
 }
@@ -101,6 +108,19 @@ func (t *turns) yield(ctx context.Context) bool {
 		}
 	}
 	return true
+}
+
+// rest waits while some node says that it is behind, at most maxRest.
+func (t *turns) rest(ctx context.Context) {
+	for start := time.Now(); ctx.Err() == nil && time.Since(start) < maxRest; {
+		t.mu.Lock()
+		left := time.Until(t.restUntil)
+		t.mu.Unlock()
+		if left <= 0 {
+			return
+		}
+		time.Sleep(left)
+	}
 }
 
 func (t *turns) outranked() (outranked bool) {

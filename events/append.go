@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/synadia-io/orbit.go/jetstreamext"
+
+	"cadre/internal/streams"
 )
 
 // MaxBatch is the most events that one Append takes: JetStream's limit on an atomic batch.
@@ -20,12 +23,10 @@ const (
 	retryPause     = 100 * time.Millisecond
 )
 
-// JetStream's answers when the expected sequence is not the stream's, or when a
-// batch repeats one that it holds.
+// JetStream's answers when a batch repeats one that it holds, and when it could not write to disk.
 const (
-	wrongSequence        jetstream.ErrorCode = 10071
-	wrongSequenceCluster jetstream.ErrorCode = 10164
-	duplicateInBatch     jetstream.ErrorCode = 10201
+	duplicateInBatch jetstream.ErrorCode = 10201
+	storeFailed      jetstream.ErrorCode = 10077
 )
 
 var (
@@ -55,19 +56,20 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 			return nil
 		}
 		refusal, refused := errors.AsType[*jetstream.APIError](err)
+		refused = refused && !mayBeStored(refusal)
 		switch {
 		case refused && !doubt && isConflict(refusal):
 			return ErrConflict
-		case refused && !doubt && !isConflict(refusal):
+		case refused && !doubt && !streams.Passing(err):
 			return fmt.Errorf("the log refused the write: %w", err)
 		}
-		doubt = doubt || !undelivered(err)
 		// An attempt that went unanswered may have been stored. The event in our place tells.
-		if stored, readErr := l.Get(ctx, after.Seq+1); readErr == nil {
-			if stored.ID == batch[0].ID {
+		if doubt = doubt || !refused && !undelivered(err); doubt {
+			if stored := l.successor(ctx, after); stored != nil && stored.ID == batch[0].ID {
 				return nil
+			} else if stored != nil {
+				return ErrConflict
 			}
-			return ErrConflict
 		}
 		select {
 		case <-ctx.Done():
@@ -78,6 +80,18 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 		case <-time.After(retryPause):
 		}
 	}
+}
+
+// successor gives the event after a position, or nil if there is none or the log does not say.
+func (l *Log) successor(ctx context.Context, after Position) *Event {
+	if last, err := l.Last(ctx); err != nil || last <= after.Seq {
+		return nil
+	}
+	e, err := l.Get(ctx, after.Seq+1)
+	if err != nil {
+		return nil
+	}
+	return e
 }
 
 func (l *Log) sealAll(after Position, batch []*Event) ([]*nats.Msg, error) {
@@ -119,7 +133,12 @@ func undelivered(err error) bool {
 	return errors.Is(err, nats.ErrReconnectBufExceeded) || errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrNoStreamResponse)
 }
 
+// mayBeStored recognises a failure of the disk, as against one of the stream's limits. Other
+// replicas may have the message, and the bytes that were written may turn up at the next start.
+func mayBeStored(refusal *jetstream.APIError) bool {
+	return refusal.ErrorCode == storeFailed && !strings.HasPrefix(refusal.Description, "maximum ")
+}
+
 func isConflict(refusal *jetstream.APIError) bool {
-	code := refusal.ErrorCode
-	return code == wrongSequence || code == wrongSequenceCluster || code == duplicateInBatch
+	return streams.Conflict(refusal) || refusal.ErrorCode == duplicateInBatch
 }

@@ -7,12 +7,18 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"cadre/internal/streams"
 )
 
 // finishedKey is where the stand-in bucket notes the last erasure that was carried out in full.
 const finishedKey = "finished"
+
+// maxEraseTries is how often a stand-in is made again because another node stored one first.
+const maxEraseTries = 10
 
 // FinishErasures carries out, in order, each logged erasure that is not done yet.
 // For each event that one names, it stores a stand-in that lacks those fields,
@@ -27,20 +33,18 @@ func (l *Log) FinishErasures(ctx context.Context, also func(context.Context, *Ev
 	} else if !errors.Is(err, jetstream.ErrKeyNotFound) {
 		return fmt.Errorf("find the last erasure: %w", err)
 	}
-	for {
-		next, err := l.stream.GetMsg(ctx, finished+1, jetstream.WithGetMsgSubject(subjectRoot+".*.*.erased"))
-		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			return nil
-		} else if err != nil {
-			return fmt.Errorf("find the next erasure: %w", err)
-		}
-		finished = next.Sequence
-		erasure, err := decode(Seq(finished), next.Data)
+	return l.stream.Each(ctx, finished, subjectRoot+".*.*.erased", func(next *jetstream.RawStreamMsg) error {
+		erasure, err := decode(Seq(next.Sequence), next.Data)
 		if err != nil {
 			return err
 		}
 		for _, target := range erasure.Data.Erased {
-			if err := l.erase(ctx, target, erasure.Seq); err != nil {
+			err := l.erase(ctx, target, erasure.Seq)
+			for tries := 1; streams.Conflict(err) && tries < maxEraseTries; tries++ {
+				time.Sleep(retryPause)
+				err = l.erase(ctx, target, erasure.Seq)
+			}
+			if err != nil {
 				return fmt.Errorf("erase the text of event %d: %w", target.Seq, err)
 			}
 		}
@@ -50,7 +54,8 @@ func (l *Log) FinishErasures(ctx context.Context, also func(context.Context, *Ev
 		if _, err := l.standIns.PutString(ctx, finishedKey, standInKey(erasure.Seq)); err != nil {
 			return fmt.Errorf("note erasure %d as done: %w", erasure.Seq, err)
 		}
-	}
+		return nil
+	})
 }
 
 func (l *Log) erase(ctx context.Context, target Erasure, by Seq) error {
@@ -83,7 +88,7 @@ func (l *Log) erase(ctx context.Context, target Erasure, by Seq) error {
 	if err := l.shredStandIns(ctx, key, revision); err != nil {
 		return err
 	}
-	return shred(ctx, l.stream, uint64(target.Seq))
+	return l.stream.Shred(ctx, uint64(target.Seq))
 }
 
 // without gives a message less the target's fields.
@@ -104,33 +109,12 @@ func without(target Erasure, by Seq, message []byte) ([]byte, error) {
 // shredStandIns overwrites the stand-ins of one event that are older than keep.
 // The bucket keeps a history so that they are not merely unlinked.
 func (l *Log) shredStandIns(ctx context.Context, key string, keep uint64) error {
-	history, err := l.standIns.History(ctx, key)
-	if err != nil || len(history) == 1 {
-		return err
-	}
-	stream, err := l.js.Stream(ctx, "KV_"+standInBucket)
-	if err != nil {
-		return err
-	}
-	for _, old := range history {
-		if old.Revision() < keep {
-			if err := shred(ctx, stream, old.Revision()); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// shred overwrites a message, unless it is gone already.
-func shred(ctx context.Context, stream jetstream.Stream, seq uint64) error {
-	err := stream.SecureDeleteMsg(ctx, seq)
-	if err != nil {
-		if _, readErr := stream.GetMsg(ctx, seq); errors.Is(readErr, jetstream.ErrMsgNotFound) {
+	return l.standIns.Each(ctx, key, func(old streams.Value) error {
+		if old.Revision >= keep {
 			return nil
 		}
-	}
-	return err
+		return l.standIns.Stream.Shred(ctx, old.Revision)
+	})
 }
 
 // standIn gives the message that replaces an event missing from the stream.

@@ -6,25 +6,31 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"cadre/internal/streams"
 )
 
 const (
 	streamName    = "CADRE"
 	subjectRoot   = "cadre"
 	standInBucket = "cadre-erased"
+	// maxLead is how long a follower may show an event before its leader does. Each stores it in its own time.
+	maxLead  = 5 * time.Second
+	leadPoll = 50 * time.Millisecond
 )
 
 // Log is the stream of events. It is safe for concurrent use.
 type Log struct {
 	js       jetstream.JetStream
-	stream   jetstream.Stream
-	standIns jetstream.KeyValue
+	stream   *streams.Stream
+	standIns *streams.Bucket
 	erasing  sync.Mutex
 }
 
-// Open opens the log, and creates it with that many replicas if there is none.
+// Open opens the log, creates it if there is none, and sees that it has at least that many replicas.
 func Open(ctx context.Context, js jetstream.JetStream, replicas int) (*Log, error) {
 	l, err := open(ctx, js, replicas)
 	if err != nil {
@@ -36,63 +42,47 @@ func Open(ctx context.Context, js jetstream.JetStream, replicas int) (*Log, erro
 	return l, nil
 }
 
-func open(ctx context.Context, js jetstream.JetStream, replicas int) (*Log, error) {
-	stream, err := js.Stream(ctx, streamName)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
-			Name:               streamName,
-			Description:        "Cadre's history. Nothing else holds it.",
-			Subjects:           []string{subjectRoot + ".>"},
-			Storage:            jetstream.FileStorage,
-			Replicas:           replicas,
-			Discard:            jetstream.DiscardNew,
-			AllowAtomicPublish: true,
-			// DenyDelete would block erasure, and cannot be undone.
-			DenyPurge: true,
-		})
-	}
-	if err != nil {
-		return nil, fmt.Errorf("open the stream %s: %w", streamName, err)
-	}
-	if !stream.CachedInfo().Config.AllowAtomicPublish {
-		return nil, fmt.Errorf("the stream %s does not allow atomic batches, which need NATS 2.12 or later", streamName)
-	}
-	standIns, err := js.KeyValue(ctx, standInBucket)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		standIns, err = createStandIns(ctx, js, replicas)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("open the bucket %s: %w", standInBucket, err)
-	}
-	return &Log{js: js, stream: stream, standIns: standIns}, nil
-}
-
-// createStandIns makes the bucket as a plain stream, because the key-value API
-// would forbid the secure deletion of a stand-in that a later erasure replaces.
-func createStandIns(ctx context.Context, js jetstream.JetStream, replicas int) (jetstream.KeyValue, error) {
-	_, err := js.CreateStream(ctx, jetstream.StreamConfig{
-		Name:              "KV_" + standInBucket,
-		Subjects:          []string{"$KV." + standInBucket + ".>"},
-		MaxMsgsPerSubject: jetstream.KeyValueMaxHistory,
-		Storage:           jetstream.FileStorage,
-		Replicas:          replicas,
-		Discard:           jetstream.DiscardNew,
-		DenyPurge:         true,
-	})
-	if err != nil {
+func open(ctx context.Context, js jetstream.JetStream, replicas int) (l *Log, err error) {
+	l = &Log{js: js}
+	if l.stream, err = streams.Open(ctx, js, jetstream.StreamConfig{
+		Name:               streamName,
+		Description:        "Cadre's history. Nothing else holds it.",
+		Subjects:           []string{subjectRoot + ".>"},
+		Replicas:           replicas,
+		AllowAtomicPublish: true,
+		// DenyDelete would block erasure, and cannot be undone.
+		DenyPurge: true,
+	}); err != nil {
 		return nil, err
 	}
-	return js.KeyValue(ctx, standInBucket)
+	if !l.stream.Opened().Config.AllowAtomicPublish {
+		return nil, fmt.Errorf("the stream %s does not allow atomic batches, which need NATS 2.12 or later", streamName)
+	}
+	l.standIns, err = streams.OpenBucket(ctx, js, streams.BucketConfig{Name: standInBucket, Replicas: l.Replicas(), Shreddable: true})
+	return l, err
 }
 
-// Last gives the sequence of the newest event, or 0 for an empty log.
+// Replicas is how many servers held the log when it was opened.
+func (l *Log) Replicas() int { return l.stream.Opened().Config.Replicas }
+
+// Last gives the sequence of the newest event, or 0 for an empty log. It is
+// the leader's answer, so it counts every write acknowledged before the call.
 func (l *Log) Last(ctx context.Context) (Seq, error) {
-	// Stream.Info writes to its handle, so it cannot be called on the shared one.
-	stream, err := l.js.Stream(ctx, streamName)
+	last, err := l.stream.Last(ctx)
 	if err != nil {
 		return 0, fmt.Errorf("ask for the end of the log: %w", err)
 	}
-	return Seq(stream.CachedInfo().State.LastSeq), nil
+	return Seq(last), nil
+}
+
+// reaches reports whether the log is as long as seq, which may have been learnt from a follower.
+func (l *Log) reaches(ctx context.Context, seq Seq) (bool, error) {
+	for deadline := time.Now().Add(maxLead); ; time.Sleep(leadPoll) {
+		last, err := l.Last(ctx)
+		if err != nil || last >= seq || l.Replicas() == 1 || time.Now().After(deadline) {
+			return last >= seq, err
+		}
+	}
 }
 
 // Get reads one event that is known to exist.
@@ -109,8 +99,7 @@ func (l *Log) Holds(ctx context.Context, p Position) (bool, error) {
 	if p.Seq == 0 {
 		return true, nil
 	}
-	last, err := l.Last(ctx)
-	if err != nil || p.Seq > last {
+	if long, err := l.reaches(ctx, p.Seq); !long {
 		return false, err
 	}
 	e, err := l.Get(ctx, p.Seq)
@@ -119,7 +108,18 @@ func (l *Log) Holds(ctx context.Context, p Position) (bool, error) {
 
 // message gives the bytes of an event, or of its stand-in.
 func (l *Log) message(ctx context.Context, seq Seq) ([]byte, error) {
-	stored, err := l.stream.GetMsg(ctx, uint64(seq))
+	message, err := l.lookUp(ctx, seq)
+	if errors.Is(err, ErrDamaged) && l.Replicas() > 1 {
+		if _, err := l.reaches(ctx, seq); err != nil {
+			return nil, err
+		}
+		return l.lookUp(ctx, seq)
+	}
+	return message, err
+}
+
+func (l *Log) lookUp(ctx context.Context, seq Seq) ([]byte, error) {
+	stored, err := l.stream.Get(ctx, uint64(seq))
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return l.standIn(ctx, seq)
 	}

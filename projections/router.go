@@ -41,6 +41,8 @@ type Projection struct {
 	Pause time.Duration
 	// Optional keeps the others running when this model does not match the log.
 	Optional bool
+	// Hold, if set, runs the feeding only while it is this process's turn, for a store that nodes share.
+	Hold func(ctx context.Context, feed func(context.Context))
 }
 
 // Run keeps each model up with the log, at its own pace, until ctx ends. It

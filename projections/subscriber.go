@@ -12,6 +12,7 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message"
 
 	"cadre/events"
+	"cadre/internal/streams"
 )
 
 const (
@@ -69,7 +70,11 @@ func (s *subscriber) Subscribe(ctx context.Context, _ string) (<-chan *message.M
 	out := make(chan *message.Message)
 	s.running.Go(func() {
 		defer close(out)
-		s.run(ctx, out)
+		if hold := s.projection.Hold; hold != nil {
+			hold(ctx, func(ctx context.Context) { s.run(ctx, out) })
+		} else {
+			s.run(ctx, out)
+		}
 	})
 	return out, nil
 }
@@ -107,6 +112,9 @@ func (s *subscriber) run(ctx context.Context, out chan<- *message.Message) {
 		case err.Error() != reported:
 			reported = err.Error()
 			s.logger.Error("the read model is falling behind, and will keep trying", "error", err)
+		}
+		if streams.Passing(err) { // it has waited already, and reads wait for it once the log is back
+			backoff = minBackoff
 		}
 		sleep(ctx, backoff)
 	}

@@ -44,6 +44,8 @@ type Config struct {
 	Conn *nats.Conn
 	// Notices counts a user's notifications.
 	Notices func(context.Context, events.UserID) (Notices, error)
+	// Current reports whether the store is known to be up to date. While it is not, sockets are closed and sent nothing.
+	Current func() bool
 	// Origin is the site's public origin, such as "https://forum.example.org".
 	// Pages from the host that a request names are accepted too.
 	Origin string
@@ -99,6 +101,7 @@ func (h *Hub) Run(ctx context.Context) {
 	defer h.stop()
 	h.serving.Go(func() { h.every(ctx, h.ping) })
 	h.serving.Go(func() { h.every(ctx, h.sendHeartbeat) })
+	h.serving.Go(func() { h.dismissWhileStale(ctx) })
 	h.serving.Go(func() { h.keepCounting(ctx) })
 	h.serving.Go(func() { h.keepTellingOfTyping(ctx) })
 	for ctx.Err() == nil {
@@ -118,6 +121,9 @@ func (h *Hub) Run(ctx context.Context) {
 
 // reach delivers all changes up to a position that the store has.
 func (h *Hub) reach(ctx context.Context, until events.Seq) error {
+	if !h.cfg.Current() {
+		h.Dismiss()
+	}
 	if err := h.expel(ctx, until); err != nil {
 		return err
 	}

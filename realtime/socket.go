@@ -34,7 +34,8 @@ var (
 	closeSignedOut  = closing{websocket.ClosePolicyViolation, "signed out", false}
 	closeTooLarge   = closing{websocket.CloseMessageTooBig, "the frame is too large", true}
 	closeFailed     = closing{websocket.CloseInternalServerErr, "the server failed; reconnect and resume", true}
-	closeRestarting = closing{websocket.CloseServiceRestart, "the server is stopping; reconnect and resume", true}
+	closeRestarting = closing{websocket.CloseServiceRestart, "the server is stopping", true}
+	closeStale      = closing{websocket.CloseTryAgainLater, "the server may be out of date", false}
 	closeTooSlow    = closing{websocket.CloseTryAgainLater, "too far behind; reconnect and resume", false}
 )
 

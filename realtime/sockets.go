@@ -2,9 +2,20 @@ package realtime
 
 import (
 	"context"
+	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"time"
+)
+
+const (
+	// staleCheck is how often an idle hub asks whether it is current.
+	staleCheck = 50 * time.Millisecond
+	// Sockets that are closed together are told to return over spreadEach for each of them, within bounds.
+	spreadEach = 2 * time.Millisecond
+	minSpread  = time.Second
+	maxSpread  = 20 * time.Second
 )
 
 // admit starts serving a socket, unless the hub has stopped.
@@ -12,7 +23,7 @@ func (h *Hub) admit(s *socket, serve func()) {
 	h.socketsMu.Lock()
 	defer h.socketsMu.Unlock()
 	if h.stopped {
-		s.close(closeRestarting)
+		s.close(jittered(closeRestarting, 1))
 		return
 	}
 	h.sockets[s] = true
@@ -49,6 +60,38 @@ func (h *Hub) SignOut(session string) {
 			s.close(closeSignedOut)
 		}
 	}
+}
+
+// Dismiss closes every socket, so that each is judged afresh when it resumes, here or on another node.
+func (h *Hub) Dismiss() { h.closeAll(closeStale) }
+
+func (h *Hub) dismissWhileStale(ctx context.Context) {
+	ticker := time.NewTicker(staleCheck)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			if !h.cfg.Current() {
+				h.Dismiss()
+			}
+		}
+	}
+}
+
+func (h *Hub) closeAll(why closing) {
+	all := h.allSockets()
+	for _, s := range all {
+		s.close(jittered(why, len(all)))
+	}
+}
+
+// jittered tells one of a crowd when to return, so that they do not all land on the other nodes at once.
+func jittered(why closing, crowd int) closing {
+	spread := min(max(time.Duration(crowd)*spreadEach, minSpread), maxSpread)
+	why.reason = fmt.Sprintf("%s; resume in %d ms", why.reason, rand.N(spread).Milliseconds())
+	return why
 }
 
 // every does something to each socket once a heartbeat.
@@ -91,8 +134,6 @@ func (h *Hub) stop() {
 	h.socketsMu.Lock()
 	h.stopped = true
 	h.socketsMu.Unlock()
-	for _, s := range h.allSockets() {
-		s.close(closeRestarting)
-	}
+	h.closeAll(closeRestarting)
 	h.serving.Wait()
 }

@@ -51,6 +51,8 @@ type Config struct {
 	// SetupToken opens the page /setup?token=… while the site has no admin.
 	SetupToken string
 	RateLimit  bool
+	// CatchUp returns once reads reflect every write acknowledged so far, on any node. If it fails, the request is refused.
+	CatchUp func(context.Context) error
 	// Ready says why the site should get no traffic, or gives nil.
 	Ready   func(context.Context) error
 	Metrics http.Handler
@@ -67,6 +69,7 @@ func New(cfg Config) (http.Handler, error) {
 	b := &backend.Backend{
 		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub, Uploads: cfg.Uploads, Activity: cfg.Activity, Marks: cfg.Marks,
 		Audit: cfg.Audit, Search: cfg.Search, FinishErasures: cfg.FinishErasures, Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
+		CatchUp: cfg.CatchUp,
 	}
 	if cfg.RateLimit {
 		b.Limits = backend.NewLimits()

@@ -12,6 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"cadre/internal/app"
+	"cadre/internal/broker"
 )
 
 type commandLine struct {
@@ -29,15 +30,31 @@ type commandLine struct {
 
 // siteFlags say where a site lives.
 type siteFlags struct {
-	Data       string `default:"./data" placeholder:"DIR" help:"The data folder (default: ./data)."`
-	NATS       string `name:"nats" placeholder:"URL[,URL]" help:"Use an outside NATS server, not the embedded one."`
-	Clickhouse string `placeholder:"DSN" help:"Keep the audit log in ClickHouse, such as clickhouse://user:password@host:9000/cadre."`
-	Replicas   int    `default:"1" enum:"1,2,3,4,5" placeholder:"N" help:"How many NATS servers hold a new site's log (default: 1)."`
+	Data       string    `default:"./data" placeholder:"DIR" help:"The data folder (default: ./data)."`
+	NATS       string    `name:"nats" placeholder:"URL[,URL]" help:"Use an outside NATS server or cluster, not the embedded server."`
+	Clickhouse string    `placeholder:"DSN" help:"Keep the audit log in ClickHouse, such as clickhouse://user:password@host:9000/cadre."`
+	Replicas   int       `default:"1" enum:"1,2,3,4,5" placeholder:"N" help:"How many NATS servers hold the site, at least (default: 1)."`
+	Outside    natsFlags `embed:"" prefix:"nats-" group:"With --nats:"`
+}
+
+// natsFlags say how to reach outside NATS servers.
+type natsFlags struct {
+	Token    string `placeholder:"SECRET" help:"Sign in with a token. Prefer the variable: other users can see flags."`
+	User     string `placeholder:"NAME" help:"Sign in as this user."`
+	Password string `placeholder:"SECRET" help:"That user's password. Prefer the variable."`
+	Creds    string `placeholder:"FILE" help:"Sign in with a .creds file."`
+	CA       string `name:"ca" placeholder:"FILE" help:"Require TLS, and trust the authorities in this PEM file."`
+	Cert     string `placeholder:"FILE" help:"Show the servers this PEM certificate."`
+	Key      string `placeholder:"FILE" help:"That certificate's private key."`
+	Monitor  string `placeholder:"URL[,URL]" help:"The servers' monitoring addresses, to check that each syncs every write."`
 }
 
 func (f siteFlags) options(command string) app.Options {
+	n := f.Outside
 	return app.Options{
-		Data: f.Data, NATS: f.NATS, ClickHouse: f.Clickhouse, Replicas: f.Replicas,
+		Credentials: broker.Credentials{Token: n.Token, User: n.User, Password: n.Password, File: n.Creds, CA: n.CA, Cert: n.Cert, Key: n.Key},
+		Monitor:     n.Monitor,
+		Data:        f.Data, NATS: f.NATS, ClickHouse: f.Clickhouse, Replicas: f.Replicas,
 		Command: command, Logger: slog.New(slog.NewTextHandler(os.Stderr, nil)),
 	}
 }

@@ -5,49 +5,37 @@ package accounts
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
 
 	"cadre/internal/fault"
+	"cadre/internal/streams"
 )
 
 const (
 	passwordBucket = "cadre-passwords"
 	sessionBucket  = "cadre-sessions"
-	// markerLifetime is how long the bucket remembers that a session expired.
+	// markerLifetime is how long the bucket remembers that a session ended.
 	markerLifetime = time.Minute
 )
 
 // Accounts is the two buckets. It is safe for concurrent use.
 type Accounts struct {
-	passwords jetstream.KeyValue
-	sessions  jetstream.KeyValue
+	passwords *streams.Bucket
+	sessions  *streams.Bucket
 	hashing   *semaphore.Weighted
 }
 
 // Open opens the buckets, and creates them with that many replicas if they are missing.
 func Open(ctx context.Context, js jetstream.JetStream, replicas int) (a *Accounts, err error) {
 	a = &Accounts{hashing: semaphore.NewWeighted(maxHashing)}
-	if a.passwords, err = bucket(ctx, js, jetstream.KeyValueConfig{Bucket: passwordBucket, Replicas: replicas}); err != nil {
+	if a.passwords, err = streams.OpenBucket(ctx, js, streams.BucketConfig{Name: passwordBucket, Replicas: replicas}); err != nil {
 		return nil, err
 	}
-	a.sessions, err = bucket(ctx, js, jetstream.KeyValueConfig{Bucket: sessionBucket, Replicas: replicas, LimitMarkerTTL: markerLifetime})
+	a.sessions, err = streams.OpenBucket(ctx, js, streams.BucketConfig{Name: sessionBucket, Replicas: replicas, Markers: markerLifetime})
 	return a, err
-}
-
-func bucket(ctx context.Context, js jetstream.JetStream, config jetstream.KeyValueConfig) (jetstream.KeyValue, error) {
-	kv, err := js.KeyValue(ctx, config.Bucket)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		kv, err = js.CreateKeyValue(ctx, config)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("open the bucket %s: %w", config.Bucket, err)
-	}
-	return kv, nil
 }
 
 func unreachable(err error) error {

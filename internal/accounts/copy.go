@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cadre/events"
+	"cadre/internal/streams"
 )
 
 // Record is one key of one bucket, as a backup holds it.
@@ -22,8 +23,8 @@ type Record struct {
 // Hashes gives every password hash, by its login.
 func (a *Accounts) Hashes(ctx context.Context) (map[string]string, error) {
 	hashes := map[string]string{}
-	return hashes, each(ctx, a.passwords, jetstream.AllKeys, func(stored jetstream.KeyValueEntry) error {
-		hashes[stored.Key()] = string(stored.Value())
+	return hashes, a.passwords.Each(ctx, jetstream.AllKeys, func(stored streams.Value) error {
+		hashes[stored.Key] = string(stored.Data)
 		return nil
 	})
 }
@@ -40,28 +41,9 @@ func (a *Accounts) Dump(ctx context.Context, earlier map[string]string, visit fu
 			return err
 		}
 	}
-	return each(ctx, a.sessions, jetstream.AllKeys, func(stored jetstream.KeyValueEntry) error {
-		return visit(Record{sessionBucket, stored.Key(), string(stored.Value())})
+	return a.sessions.Each(ctx, jetstream.AllKeys, func(stored streams.Value) error {
+		return visit(Record{sessionBucket, stored.Key, string(stored.Data)})
 	})
-}
-
-// each visits the keys of a bucket that match a pattern.
-func each(ctx context.Context, bucket jetstream.KeyValue, keys string, visit func(jetstream.KeyValueEntry) error) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	watcher, err := bucket.Watch(ctx, keys, jetstream.IgnoreDeletes())
-	if err != nil {
-		return err
-	}
-	for stored := range watcher.Updates() {
-		if stored == nil { // the end of what was there
-			return nil
-		}
-		if err := visit(stored); err != nil {
-			return err
-		}
-	}
-	return errors.Join(fmt.Errorf("the reading of %s was cut short", bucket.Bucket()), ctx.Err())
 }
 
 // Stray reports whether a record is a password hash under none of the logins, a session of none of the

@@ -17,6 +17,7 @@ import (
 
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/internal/streams"
 )
 
 // sessionLifetime is how long a sign-in lasts.
@@ -116,21 +117,18 @@ func (a *Accounts) SignOut(ctx context.Context, id string) error {
 	return nil
 }
 
-// WatchSignOuts reports each session that ends, on any node, until ctx ends.
-func (a *Accounts) WatchSignOuts(ctx context.Context, ended func(id string)) error {
-	watcher, err := a.sessions.WatchAll(ctx, jetstream.UpdatesOnly(), jetstream.MetaOnly())
-	if err != nil {
-		return fmt.Errorf("watch for sign-outs: %w", err)
-	}
-	for update := range watcher.Updates() {
-		if update != nil && update.Operation() != jetstream.KeyValuePut {
-			ended(update.Key())
+// WatchSignOuts reports each session that ends, on any node, until ctx ends. It calls
+// missed after an outage so long that the bucket may have forgotten some.
+func (a *Accounts) WatchSignOuts(ctx context.Context, ended func(id string), missed func()) {
+	a.sessions.Follow(ctx, func(v streams.Value) {
+		if v.Removed {
+			ended(v.Key)
 		}
-	}
-	if ctx.Err() == nil {
-		return errors.New("the watch for sign-outs ended")
-	}
-	return nil
+	}, func(lapse time.Duration) {
+		if lapse > markerLifetime/2 {
+			missed()
+		}
+	})
 }
 
 func sessionID(token string) (string, bool) {
@@ -141,9 +139,9 @@ func sessionID(token string) (string, bool) {
 
 // Sessions lists a user's that have not expired, newest first.
 func (a *Accounts) Sessions(ctx context.Context, user events.UserID) (all []Session, err error) {
-	if err := each(ctx, a.sessions, fmt.Sprintf("%d.*", user), func(stored jetstream.KeyValueEntry) error {
-		s := Session{ID: stored.Key()}
-		err := json.Unmarshal(stored.Value(), &s)
+	if err := a.sessions.Each(ctx, fmt.Sprintf("%d.*", user), func(stored streams.Value) error {
+		s := Session{ID: stored.Key}
+		err := json.Unmarshal(stored.Data, &s)
 		if !s.expired() {
 			all = append(all, s)
 		}

@@ -15,6 +15,7 @@ import (
 	"cadre/internal/accounts"
 	"cadre/internal/broker"
 	"cadre/internal/marks"
+	"cadre/internal/streams"
 	"cadre/internal/uploads"
 	"cadre/projections/activity"
 	"cadre/projections/audit"
@@ -29,6 +30,9 @@ type Options struct {
 	NATS       string
 	ClickHouse string
 	Replicas   int
+	// Credentials and Monitor are for outside NATS servers.
+	Credentials broker.Credentials
+	Monitor     string
 	// Command names this process to anyone who finds the folder in use.
 	Command string
 	// Share works beside a process that holds the data folder, instead of failing.
@@ -50,6 +54,8 @@ type App struct {
 	accounts *accounts.Accounts
 	uploads  *uploads.Store
 	marks    *marks.Store
+	nodes    *streams.Bucket
+	fresh    *freshness
 	activity *activity.Model
 	audit    *audit.Store
 	search   *search.Index
@@ -114,7 +120,13 @@ func (a *App) open(ctx context.Context) (err error) {
 
 // openStores opens what NATS keeps beside the log.
 func (a *App) openStores(ctx context.Context) (err error) {
-	js, replicas := a.broker.JetStream, a.opts.Replicas
+	js, replicas := a.broker.JetStream, a.Log.Replicas()
+	if replicas == 1 && a.broker.Clustered() {
+		a.opts.Logger.Warn("the site is on only one of the cluster's servers, and would be lost with it; give --replicas 3")
+	}
+	if a.nodes, err = streams.OpenBucket(ctx, js, streams.BucketConfig{Name: nodesBucket, Replicas: replicas}); err != nil {
+		return err
+	}
 	if a.uploads, err = uploads.Open(ctx, js, replicas); err != nil {
 		return err
 	}
@@ -132,6 +144,7 @@ func (a *App) connect() (err error) {
 	}
 	a.broker, err = broker.Open(broker.Options{
 		Data: opts.Data, URL: opts.NATS, ClickHouse: opts.ClickHouse, Command: opts.Command, Share: opts.Share,
+		Credentials: opts.Credentials, Monitor: opts.Monitor, Replicas: opts.Replicas,
 	}, opts.Logger)
 	if err != nil {
 		return err

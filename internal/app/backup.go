@@ -40,7 +40,7 @@ func (a *App) Backup(ctx context.Context, path string, progress Progress) (Copie
 	if err := a.finishErasures(ctx); err != nil {
 		return Copied{}, err
 	}
-	head, err := backup.Write(ctx, path, backup.Site{Log: a.Log, Accounts: a.accounts, Marks: a.marks, JetStream: a.broker.JetStream}, progress)
+	head, err := backup.Write(ctx, path, backup.Site{Log: a.Log, Accounts: a.accounts, Marks: a.marks, Uploads: a.uploads}, progress)
 	return Copied{path, head.Seq, head.Hash}, err
 }
 
@@ -107,7 +107,7 @@ func (a *App) load(ctx context.Context, file *backup.File, progress Progress) er
 			if err := a.openStores(ctx); err != nil {
 				return err
 			}
-			if err := file.LoadRest(ctx, backup.Site{Accounts: a.accounts, Marks: a.marks, JetStream: js}, replicas); err != nil {
+			if err := file.LoadRest(ctx, backup.Site{Accounts: a.accounts, Marks: a.marks, JetStream: js}); err != nil {
 				return err
 			}
 			return a.beginEpoch(ctx)

@@ -43,7 +43,12 @@ func (a *App) keepErasing(ctx context.Context) error {
 			return nil
 		case <-time.After(eraseEvery):
 		}
-		if err := a.finishErasures(ctx); err != nil && ctx.Err() == nil {
+		err := a.finishErasures(ctx)
+		// The node that finished an erasure swept only its own folder.
+		if files := a.taskFiles(); len(absent(files...)) < len(files) {
+			err = errors.Join(err, a.sweep())
+		}
+		if err != nil && ctx.Err() == nil {
 			a.opts.Logger.Error("could not check for unfinished erasures, and will try again", "error", err)
 		}
 	}

@@ -88,7 +88,7 @@ func (a *App) project(ctx context.Context) (err error) {
 			projections.Projection{Name: entriesModel, Model: a.Entries},
 			projections.Projection{Name: activityModel, Model: a.activity},
 			projections.Projection{Name: searchModel, Model: a.search, Pause: searchPause},
-			projections.Projection{Name: auditModel, Model: a.audit, Pause: auditPause, Optional: true})
+			projections.Projection{Name: auditModel, Model: a.audit, Pause: auditPause, Optional: true, Hold: a.auditLease()})
 	})
 	a.closers = append(a.closers, func() error {
 		if a.failed.Err() == nil {
@@ -126,15 +126,23 @@ func (a *App) exclusively(task func() error) (err error) {
 		return errBusy
 	}
 	clean := func() (err error) {
-		for _, name := range allModels {
-			err = errors.Join(err, sqlite.Remove(sqlite.Staged(a.modelPath(name))))
+		for _, path := range a.taskFiles() {
+			err = errors.Join(err, sqlite.Remove(path))
 		}
-		return errors.Join(err, sqlite.Remove(a.projectionPath(scratchFile)))
+		return err
 	}
 	if err = clean(); err == nil {
 		err = task()
 	}
 	return errors.Join(err, clean(), lock.Unlock())
+}
+
+func (a *App) taskFiles() []string {
+	paths := []string{a.projectionPath(scratchFile)}
+	for _, name := range allModels {
+		paths = append(paths, sqlite.Staged(a.modelPath(name)))
+	}
+	return paths
 }
 
 // sweep removes what a killed task left behind.

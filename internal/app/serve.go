@@ -2,10 +2,8 @@ package app
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net"
 	"net/http"
 	"net/url"
@@ -13,24 +11,15 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"cadre/commands"
-	"cadre/internal/access"
 	"cadre/internal/fault"
+	"cadre/internal/streams"
 	"cadre/projections/audit"
-	"cadre/projections/entries"
 	"cadre/realtime"
 	"cadre/web"
 )
 
-const (
-	headerTimeout = 10 * time.Second
-	readTimeout   = 2 * time.Minute
-	writeTimeout  = 3 * time.Minute
-	idleTimeout   = 2 * time.Minute
-	maxHeader     = 64 << 10
-	// drainTimeout is how long requests under way may take to finish at a stop.
-	drainTimeout = 5 * time.Second
-)
+// reopenPause is how long Run waits after a start that NATS was not ready for.
+const reopenPause = time.Second
 
 // ServeOptions says how a site is served.
 type ServeOptions struct {
@@ -42,39 +31,62 @@ type ServeOptions struct {
 	RateLimit     bool
 	// Heartbeat is how often sockets are pinged. Zero means the default.
 	Heartbeat time.Duration
+	// Drain is how long a node that is told to stop goes on serving while it reports that it is not ready.
+	Drain time.Duration
 	// Started is told the site's address, and the set-up link if the site has no admin.
 	Started func(address, setupLink string)
 }
 
-// Serve answers requests until ctx ends or a part of the site fails.
+// Run opens a site, serves it and closes it. It answers probes while the site
+// opens, and waits for a NATS cluster that has no leader yet.
+func Run(ctx context.Context, site Options, opts ServeOptions) error {
+	d := openDoor(opts.Listener, site.Logger)
+	defer d.close()
+	for {
+		a, err := Open(ctx, site)
+		if err == nil {
+			err = errors.Join(a.serve(ctx, d, opts), a.Close())
+		}
+		switch {
+		case ctx.Err() != nil && errors.Is(err, ctx.Err()):
+			return nil
+		case site.NATS == "" || d.draining.Load() || !streams.Passing(err):
+			return err
+		}
+		site.Logger.Warn("NATS is not ready, so the start will be tried again", "error", err)
+		time.Sleep(reopenPause)
+	}
+}
+
+// Serve answers requests until ctx ends or a part of the site fails. Sockets last until Close.
 func (a *App) Serve(ctx context.Context, opts ServeOptions) error {
-	handler, started, err := a.handler(ctx, opts)
+	d := openDoor(opts.Listener, a.opts.Logger)
+	defer d.close()
+	return a.serve(ctx, d, opts)
+}
+
+func (a *App) serve(ctx context.Context, d *door, opts ServeOptions) error {
+	handler, started, err := a.handler(ctx, d, opts)
 	if err != nil {
 		return err
 	}
-	server := &http.Server{
-		Handler: handler, ErrorLog: slog.NewLogLogger(a.opts.Logger.Handler(), slog.LevelWarn), MaxHeaderBytes: maxHeader,
-		ReadHeaderTimeout: headerTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
-	}
-	served := make(chan error, 1)
-	go func() { served <- server.Serve(opts.Listener) }()
+	d.site.Store(&handler)
 	started()
 
+	var notice time.Duration
 	select {
 	case <-ctx.Done():
+		notice = opts.Drain
 	case <-a.failed.Done():
 		err = context.Cause(a.failed)
-	case err = <-served:
+	case err = <-d.broken:
 	}
-	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
-	defer cancel()
-	if server.Shutdown(drain) != nil {
-		_ = server.Close()
-	}
+	d.warn(notice)
+	d.close()
 	return err
 }
 
-func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Handler, started func(), err error) {
+func (a *App) handler(ctx context.Context, d *door, opts ServeOptions) (handler http.Handler, started func(), err error) {
 	public, err := publicURL(opts.URL, opts.Listener.Addr())
 	if err != nil {
 		return nil, nil, err
@@ -83,25 +95,36 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 	if err != nil {
 		return nil, nil, err
 	}
+	if err := a.awaitBuilt(ctx); err != nil {
+		return nil, nil, err
+	}
+	if err := a.startProbing(ctx); err != nil {
+		return nil, nil, err
+	}
 
 	hub := realtime.New(realtime.Config{
 		Store: a.Entries, Log: a.Log, Conn: a.broker.JetStream.Conn(), Notices: a.notices,
-		Origin: public.String(), Logger: a.opts.Logger, Heartbeat: opts.Heartbeat,
+		Origin: public.String(), Logger: a.opts.Logger, Heartbeat: opts.Heartbeat, Current: a.fresh.current,
 	})
 	a.activity.Listen(hub.Nudge)
-	a.start(func(ctx context.Context) error { return a.marks.Watch(ctx, hub.Nudge) })
-	a.start(func(ctx context.Context) error {
-		hub.Run(ctx)
-		return nil
-	})
-	a.start(func(ctx context.Context) error { return a.accounts.WatchSignOuts(ctx, hub.SignOut) })
+	for _, run := range []func(context.Context){
+		hub.Run,
+		func(ctx context.Context) { a.marks.Watch(ctx, hub.Nudge) },
+		func(ctx context.Context) { a.accounts.WatchSignOuts(ctx, hub.SignOut, hub.Dismiss) },
+	} {
+		a.start(func(ctx context.Context) error {
+			run(ctx)
+			return nil
+		})
+	}
 
 	handler, err = web.New(web.Config{
 		Committer: a.Committer, Entries: a.Entries, Accounts: a.accounts, Hub: hub, Logger: a.opts.Logger,
 		Audit: &audit.Console{Store: a.audit, Entries: a.Entries, Log: a.Log}, Search: a.search, FinishErasures: a.eraseNow,
 		Uploads: a.uploads, Activity: a.activity, Marks: a.marks,
 		URL: public, SetupToken: setupToken, RateLimit: opts.RateLimit,
-		Ready: a.ready, Metrics: promhttp.HandlerFor(a.metrics, promhttp.HandlerOpts{}),
+		CatchUp: a.catchUp, Ready: func(context.Context) error { return a.ready(d) },
+		Metrics: promhttp.HandlerFor(a.metrics, promhttp.HandlerOpts{}),
 	})
 	return handler, func() {
 		link := ""
@@ -112,28 +135,14 @@ func (a *App) handler(ctx context.Context, opts ServeOptions) (handler http.Hand
 	}, err
 }
 
-// prepareAdmin sees to it that a site with no admin gets one: from the password
-// now, or through the set-up token that it returns.
-func (a *App) prepareAdmin(ctx context.Context, password string) (setupToken string, err error) {
-	var done bool
-	if err := a.Entries.Read(ctx, access.Anonymous, func(v *entries.View) (err error) {
-		done, err = v.HasAdmin()
-		return err
-	}); done || err != nil {
-		return "", err
+// ready says why the node should get no traffic, or gives nil.
+func (a *App) ready(d *door) error {
+	if d.draining.Load() {
+		return fault.New(fault.Unavailable, "this server is stopping")
+	} else if !a.fresh.current() {
+		return fault.Stale
 	}
-	if password == "" {
-		return rand.Text(), nil
-	}
-	login, err := a.accounts.StorePassword(ctx, password)
-	if err != nil {
-		return "", fmt.Errorf("CADRE_ADMIN_PASSWORD: %w", err)
-	}
-	_, err = a.Committer.Do(ctx, commands.Request{Command: commands.Register{Name: "admin", Login: login, FirstAdmin: true}})
-	if fault.Is(err, fault.Conflict) { // another node was quicker
-		err = a.accounts.DiscardPassword(ctx, login)
-	}
-	return "", errors.Join(err, a.Settle(ctx))
+	return nil
 }
 
 // publicURL gives an origin: a scheme and a host, with no path.

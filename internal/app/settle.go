@@ -7,15 +7,11 @@ import (
 	"time"
 
 	"cadre/events"
-	"cadre/internal/fault"
 	"cadre/projections/audit"
 )
 
-const (
-	// auditPatience is how long the audit log may make no progress before a command stops waiting for it.
-	auditPatience = 10 * time.Second
-	readyTimeout  = 2 * time.Second
-)
+// auditPatience is how long the audit log may make no progress before a command stops waiting for it.
+const auditPatience = 10 * time.Second
 
 // Settle returns once this process's reads reflect all that is on the log now.
 func (a *App) Settle(ctx context.Context) error {
@@ -62,12 +58,20 @@ func awaitProgress(ctx context.Context, store *audit.Store, seq events.Seq) (eve
 	return before, err
 }
 
-// ready says why the site should get no traffic, or gives nil.
-func (a *App) ready(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
-	defer cancel()
-	if err := a.Settle(ctx); err != nil {
-		return fault.Wrap(err, fault.Unavailable, "the event log is out of reach, or this server is behind it")
+// awaitBuilt returns once the read models in this node's folder have all that reads reflect now.
+func (a *App) awaitBuilt(ctx context.Context) error {
+	ctx, stop := a.untilFailure(ctx)
+	defer stop()
+	last := a.applied()
+	for at := (events.Position{}); at.Seq < last; {
+		var err error
+		if at, err = a.search.Await(ctx, last, askTimeout); err != nil {
+			return a.blame(err)
+		}
 	}
-	return nil
+	if a.opts.ClickHouse == "" {
+		// A fault of the audit log is its projection's to report, and delays nothing else.
+		_, _ = awaitProgress(ctx, a.audit, last)
+	}
+	return a.Settle(ctx)
 }

@@ -121,7 +121,7 @@ func (f *File) Events(progress func(stage string, done, total int64), load func(
 }
 
 // LoadRest stores the credentials and the uploads.
-func (f *File) LoadRest(ctx context.Context, site Site, replicas int) error {
+func (f *File) LoadRest(ctx context.Context, site Site) error {
 	if err := f.credentials(func(r accounts.Record) error {
 		// Someone who registered while the backup was made is not in its log, and their id will go to another.
 		if r.Stray(f.logins, f.users, f.Head.Seq) {
@@ -134,7 +134,7 @@ func (f *File) LoadRest(ctx context.Context, site Site, replicas int) error {
 	if err := f.loadMarks(ctx, site.Marks); err != nil {
 		return err
 	}
-	return f.loadUploads(ctx, site.JetStream, replicas)
+	return f.loadUploads(ctx, site.JetStream)
 }
 
 type counted struct {

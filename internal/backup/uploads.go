@@ -17,30 +17,18 @@ type upload struct {
 	Object jetstream.ObjectMeta `json:"object"`
 }
 
-func writeUploads(ctx context.Context, js jetstream.JetStream, add func(string, func(io.Writer) error) error) ([]upload, error) {
-	all := []upload{}
-	store, err := js.ObjectStore(ctx, uploads.Bucket)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		return all, nil
-	} else if err != nil {
-		return nil, err
-	}
+func writeUploads(ctx context.Context, store *uploads.Store, add func(string, func(io.Writer) error) error) ([]upload, error) {
 	objects, err := store.List(ctx)
-	if err != nil && !errors.Is(err, jetstream.ErrNoObjectsFound) {
+	if err != nil {
 		return nil, err
 	}
+	all := []upload{}
 	for i, object := range objects {
-		content, err := store.Get(ctx, object.Name)
-		if errors.Is(err, jetstream.ErrObjectNotFound) { // erased since it was listed
+		if _, err := store.Describe(ctx, object.Name); errors.Is(err, uploads.ErrNoFile) { // erased since it was listed
 			continue
-		} else if err != nil {
-			return nil, err
 		}
 		u := upload{fmt.Sprintf("uploads/%d", i+1), object.ObjectMeta}
-		if err := errors.Join(add(u.File, func(w io.Writer) error {
-			_, err := io.Copy(w, content)
-			return err
-		}), content.Close()); err != nil {
+		if err := add(u.File, func(w io.Writer) error { return store.Copy(ctx, w, object.Name) }); err != nil {
 			return nil, err
 		}
 		all = append(all, u)
@@ -48,11 +36,11 @@ func writeUploads(ctx context.Context, js jetstream.JetStream, add func(string, 
 	return all, nil
 }
 
-func (f *File) loadUploads(ctx context.Context, js jetstream.JetStream, replicas int) error {
+func (f *File) loadUploads(ctx context.Context, js jetstream.JetStream) error {
 	if len(f.manifest.Uploads) == 0 {
 		return nil
 	}
-	store, err := js.CreateOrUpdateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: uploads.Bucket, Replicas: replicas})
+	store, err := js.ObjectStore(ctx, uploads.Bucket)
 	for _, u := range f.manifest.Uploads {
 		if err != nil {
 			break

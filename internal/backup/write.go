@@ -17,6 +17,7 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/marks"
+	"cadre/internal/uploads"
 )
 
 const (
@@ -42,6 +43,7 @@ type Site struct {
 	Log       *events.Log
 	Accounts  *accounts.Accounts
 	Marks     *marks.Store
+	Uploads   *uploads.Store
 	JetStream jetstream.JetStream
 }
 
@@ -95,7 +97,7 @@ func write(ctx context.Context, archive *zip.Writer, site Site, progress func(st
 	if err := add(marksFile, func(w io.Writer) error { return writeMarks(ctx, site.Marks, w) }); err != nil {
 		return head, err
 	}
-	if m.Uploads, err = writeUploads(ctx, site.JetStream, add); err != nil {
+	if m.Uploads, err = writeUploads(ctx, site.Uploads, add); err != nil {
 		return head, err
 	}
 	m.Seq, m.Hash = head.Seq, head.Hash

@@ -9,10 +9,8 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -24,14 +22,25 @@ import (
 // six-byte JSON escape.
 const maxPayload = 4 << 20
 
-const reconnectWait = 250 * time.Millisecond
+const (
+	reconnectWait = 250 * time.Millisecond
+	// An outside server that leaves maxPings in a row unanswered, or takes nothing for writeTimeout, is left for another.
+	pingEvery    = 2 * time.Second
+	maxPings     = 2
+	writeTimeout = 10 * time.Second
+)
 
 // Options says which server to use.
 type Options struct {
 	// Data is the data folder.
 	Data string
 	// URL lists outside servers, with commas. Empty means the embedded one.
-	URL string
+	URL         string
+	Credentials Credentials
+	// Monitor lists the monitoring addresses of outside servers whose settings are to be checked, with commas.
+	Monitor string
+	// Replicas is how many servers the site is to be kept on.
+	Replicas int
 	// ClickHouse is passed on to processes that share the folder.
 	ClickHouse string
 	// Command names this process to anyone who finds the folder in use.
@@ -74,18 +83,15 @@ func (b *Broker) open(opts Options, logger *slog.Logger) error {
 		return err
 	}
 
-	address := opts.URL
-	var how []nats.Option
-	if address == "" {
-		if b.embedded, address, err = startEmbedded(opts.Data, logger); err != nil {
-			return err
-		}
-		how = append(how, nats.InProcessServer(b.embedded))
+	if opts.URL != "" {
+		err = b.connectOutside(&opts, logger)
+	} else if b.embedded, opts.URL, err = startEmbedded(opts.Data, logger); err == nil {
+		err = b.connect(opts.URL, logger, nats.InProcessServer(b.embedded))
 	}
-	if err := b.connect(address, logger, how...); err != nil {
+	if err != nil {
 		return err
 	}
-	b.Holder = Holder{rand.Text(), os.Getpid(), opts.Command, address, opts.ClickHouse}
+	b.Holder = Holder{rand.Text(), os.Getpid(), opts.Command, opts.URL, opts.Credentials, opts.ClickHouse}
 	return b.folder.announce(b.Holder)
 }
 
@@ -98,15 +104,38 @@ func (b *Broker) share(opts Options, logger *slog.Logger) (err error) {
 		return fmt.Errorf("the data folder %s is in use by %s; stop that first, or choose another folder with --data", opts.Data, b.Holder)
 	}
 	if opts.URL == "" {
-		opts.URL = b.Holder.NATS
+		opts.URL, opts.Credentials = b.Holder.NATS, b.Holder.Credentials
 	}
-	return b.connect(opts.URL, logger)
+	return b.connectOutside(&opts, logger)
 }
 
-func (b *Broker) connect(address string, logger *slog.Logger, how ...nats.Option) (err error) {
+func (b *Broker) connectOutside(opts *Options, logger *slog.Logger) error {
+	if err := opts.Credentials.locate(); err != nil {
+		return err
+	}
+	how, err := opts.Credentials.options()
+	if err != nil {
+		return err
+	}
+	// A command that joins a busy process on this machine has no other server to turn to.
+	if opts.URL != b.Holder.NATS {
+		how = append(how, nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(maxPings), nats.FlusherTimeout(writeTimeout), nats.ReconnectOnFlusherError())
+	}
+	if err := b.connect(opts.URL, logger, how...); err != nil {
+		return err
+	}
+	return b.checkOutside(*opts, logger)
+}
+
+func (b *Broker) connect(address string, logger *slog.Logger, how ...nats.Option) error {
+	hosts, err := hostsOf(address)
+	if err != nil {
+		return err
+	}
 	b.conn, err = nats.Connect(address, append(how,
 		nats.Name("cadre"),
 		nats.MaxReconnects(-1),
+		nats.IgnoreAuthErrorAbort(),
 		nats.ReconnectWait(reconnectWait),
 		// A write must fail while the server is away, not be sent at some later time.
 		nats.ReconnectBufSize(-1),
@@ -115,22 +144,29 @@ func (b *Broker) connect(address string, logger *slog.Logger, how ...nats.Option
 				logger.Warn("lost the connection to NATS", "error", err)
 			}
 		}),
-		nats.ReconnectHandler(func(*nats.Conn) { logger.Info("connected to NATS again") }),
+		nats.ReconnectHandler(func(conn *nats.Conn) { logger.Info("connected to NATS again", "server", conn.ConnectedAddr()) }),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			logger.Warn("NATS reported an error", "error", err)
 		}),
 	)...)
 	if err != nil {
-		if parseErr, ok := errors.AsType[*url.Error](err); ok {
-			err = parseErr.Err // its message repeats the URL, secret and all
-		}
-		return fmt.Errorf("connect to NATS at %s: %w", withoutSecrets(address), err)
-	}
-	if b.conn.MaxPayload() < maxPayload {
-		return fmt.Errorf("the NATS server's max_payload is %d bytes; set it to 4MB or more, so that the largest post fits", b.conn.MaxPayload())
+		return fmt.Errorf("connect to NATS at %s: %w", hosts, err)
 	}
 	b.JetStream, err = jetstream.New(b.conn)
 	return err
+}
+
+// Embedded reports whether the server runs in this process, so that the site has no other node.
+func (b *Broker) Embedded() bool { return b.embedded != nil }
+
+// Clustered reports whether the connected server is one of a cluster.
+func (b *Broker) Clustered() bool { return b.conn.ConnectedClusterName() != "" }
+
+// Move leaves a cluster's server for the next one.
+func (b *Broker) Move() {
+	if b.Clustered() {
+		_ = b.conn.ForceReconnect() // it fails only once the connection is closed
+	}
 }
 
 // OwnsFolder reports whether this process holds the data folder, and so may write its read models.
@@ -149,12 +185,4 @@ func (b *Broker) Close() error {
 		return b.folder.release()
 	}
 	return nil
-}
-
-func withoutSecrets(addresses string) string {
-	list := strings.Split(addresses, ",")
-	for i, address := range list {
-		list[i] = address[strings.LastIndex(address, "@")+1:]
-	}
-	return strings.Join(list, ",")
 }

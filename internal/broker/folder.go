@@ -32,11 +32,12 @@ type folder struct {
 // Holder tells other processes who holds the folder, and how to reach its servers.
 type Holder struct {
 	// ID is new each time that the folder is taken.
-	ID         string `json:"id"`
-	PID        int    `json:"pid"`
-	Command    string `json:"command"`
-	NATS       string `json:"nats"`
-	ClickHouse string `json:"clickhouse,omitempty"`
+	ID          string      `json:"id"`
+	PID         int         `json:"pid"`
+	Command     string      `json:"command"`
+	NATS        string      `json:"nats"`
+	Credentials Credentials `json:"credentials,omitzero"`
+	ClickHouse  string      `json:"clickhouse,omitempty"`
 }
 
 func (h Holder) String() string { return fmt.Sprintf(`"cadre %s" (process %d)`, h.Command, h.PID) }

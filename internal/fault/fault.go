@@ -70,6 +70,7 @@ func Is(err error, code Code) bool { return err != nil && From(err).Code == code
 var (
 	SignedOut        = New(Unauthorized, "you are not signed in")
 	Walled           = New(Unauthorized, "this site is for members only; sign in first")
+	Stale            = New(Unavailable, "this server cannot confirm that it is up to date; nothing was written, so try again in a moment")
 	Suspended        = New(Forbidden, "this account is suspended")
 	WrongOldPassword = New(Forbidden, "your present password is not the one that you gave")
 	DeadInvitation   = New(Forbidden, "this invitation is wrong, expired, used or withdrawn; ask for a new one")

@@ -5,34 +5,31 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/internal/streams"
 )
 
 const (
 	bucket = "cadre-marks"
 	// maxTries is how often a change is made again because another tab got in first.
 	maxTries = 20
+	// retryPause is added to the wait with each try. A cluster refuses a change while it stores another.
+	retryPause = 2 * time.Millisecond
 )
 
 // Store is the bucket. It is safe for concurrent use.
-type Store struct{ kv jetstream.KeyValue }
+type Store struct{ kv *streams.Bucket }
 
 // Open opens the bucket, and creates it with that many replicas if it is missing.
 func Open(ctx context.Context, js jetstream.JetStream, replicas int) (*Store, error) {
-	kv, err := js.KeyValue(ctx, bucket)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		kv, err = js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: bucket, Replicas: replicas})
-	}
-	if err != nil {
-		return nil, fmt.Errorf("open the bucket %s: %w", bucket, err)
-	}
-	return &Store{kv}, nil
+	kv, err := streams.OpenBucket(ctx, js, streams.BucketConfig{Name: bucket, Replicas: replicas})
+	return &Store{kv}, err
 }
 
 // Remove deletes the bucket, if there is one.
@@ -65,10 +62,11 @@ func (s *Store) get(ctx context.Context, user events.UserID) (m Marks, stored je
 
 // Change alters a user's marks. change may be called more than once.
 func (s *Store) Change(ctx context.Context, user events.UserID, change func(*Marks)) (err error) {
-	for range maxTries {
-		if err = s.try(ctx, user, change); !errors.Is(err, jetstream.ErrKeyExists) {
+	for tries := range maxTries {
+		if err = s.try(ctx, user, change); !streams.Conflict(err) {
 			break
 		}
+		time.Sleep(time.Duration(tries) * retryPause)
 	}
 	if err != nil {
 		return unreachable(err)
@@ -99,24 +97,12 @@ func (s *Store) Forget(ctx context.Context, user events.UserID) error {
 }
 
 // Watch reports each user whose marks change, on any node, until ctx ends.
-func (s *Store) Watch(ctx context.Context, changed func(events.UserID)) error {
-	watcher, err := s.kv.WatchAll(ctx, jetstream.UpdatesOnly(), jetstream.MetaOnly())
-	if err != nil {
-		return fmt.Errorf("watch read marks: %w", err)
-	}
-	for update := range watcher.Updates() {
-		if update != nil {
-			changed(userOf(update))
-		}
-	}
-	if ctx.Err() == nil {
-		return errors.New("the watch of read marks ended")
-	}
-	return nil
+func (s *Store) Watch(ctx context.Context, changed func(events.UserID)) {
+	s.kv.Follow(ctx, func(v streams.Value) { changed(userOf(v)) }, func(time.Duration) {})
 }
 
-func userOf(stored jetstream.KeyValueEntry) events.UserID {
-	id, _ := strconv.ParseInt(stored.Key(), 10, 64)
+func userOf(stored streams.Value) events.UserID {
+	id, _ := strconv.ParseInt(stored.Key, 10, 64)
 	return events.UserID(id)
 }
 
@@ -126,27 +112,15 @@ type Record struct {
 	Marks
 }
 
-// Dump visits every user's marks.
+// Dump visits every user's marks. Those that change meanwhile come again.
 func (s *Store) Dump(ctx context.Context, visit func(Record) error) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	watcher, err := s.kv.WatchAll(ctx, jetstream.IgnoreDeletes())
-	if err != nil {
-		return err
-	}
-	for stored := range watcher.Updates() {
-		if stored == nil { // the end of what was there
-			return nil
-		}
+	return s.kv.Each(ctx, jetstream.AllKeys, func(stored streams.Value) error {
 		r := Record{User: userOf(stored)}
-		if err := json.Unmarshal(stored.Value(), &r.Marks); err != nil {
+		if err := json.Unmarshal(stored.Data, &r.Marks); err != nil {
 			return err
 		}
-		if err := visit(r); err != nil {
-			return err
-		}
-	}
-	return errors.Join(errors.New("the reading of the marks was cut short"), ctx.Err())
+		return visit(r)
+	})
 }
 
 // Load stores a record from Dump, for a log that ends at a position. A later mark would hide posts yet to come.

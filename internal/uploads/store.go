@@ -5,18 +5,17 @@ package uploads
 import (
 	"bufio"
 	"context"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/internal/streams"
 )
 
 const (
@@ -41,7 +40,8 @@ var (
 
 // Store is the object store. It is safe for concurrent use.
 type Store struct {
-	js      jetstream.JetStream
+	// stream is the store beneath its API, whose reads might be served by a follower that lacks a new file.
+	stream  *streams.Stream
 	objects jetstream.ObjectStore
 }
 
@@ -55,15 +55,17 @@ type File struct {
 func (f File) Image() bool { return f.Type != opaque }
 
 // Open opens the store, and creates it with that many replicas if it is missing.
-func Open(ctx context.Context, js jetstream.JetStream, replicas int) (*Store, error) {
-	objects, err := js.ObjectStore(ctx, Bucket)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		objects, err = js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: Bucket, Replicas: replicas})
+func Open(ctx context.Context, js jetstream.JetStream, replicas int) (s *Store, err error) {
+	s = &Store{}
+	if s.stream, err = streams.Open(ctx, js, jetstream.StreamConfig{
+		Name: "OBJ_" + Bucket, Subjects: []string{chunks + ">", descriptions + ">"}, Replicas: replicas, AllowRollup: true, AllowDirect: true,
+	}); err != nil {
+		return nil, err
 	}
-	if err != nil {
+	if s.objects, err = js.ObjectStore(ctx, Bucket); err != nil {
 		return nil, fmt.Errorf("open the store of uploads: %w", err)
 	}
-	return &Store{js, objects}, nil
+	return s, nil
 }
 
 // Put stores a file, whole or not at all.
@@ -125,79 +127,15 @@ func (f filled) Read(into []byte) (int, error) {
 
 // Describe finds a file.
 func (s *Store) Describe(ctx context.Context, id string) (File, error) {
-	info, err := s.objects.GetInfo(ctx, id)
-	if errors.Is(err, jetstream.ErrObjectNotFound) {
-		return File{}, ErrNoFile
-	} else if err != nil {
-		return File{}, unreachable(err)
+	info, _, err := s.find(ctx, id)
+	if err != nil {
+		return File{}, err
 	}
 	file := File{ID: id, Type: info.Metadata["type"], Size: int64(info.Size)}
 	if !slices.Contains(imageTypes, file.Type) {
 		file.Type = opaque
 	}
 	return file, nil
-}
-
-// Copy writes a file's bytes.
-func (s *Store) Copy(ctx context.Context, to io.Writer, id string) error {
-	content, err := s.objects.Get(ctx, id)
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(to, content)
-	return errors.Join(err, content.Close())
-}
-
-// Before lists the files that were uploaded before a time.
-func (s *Store) Before(ctx context.Context, t time.Time) (ids []string, err error) {
-	all, err := s.objects.List(ctx)
-	if errors.Is(err, jetstream.ErrNoObjectsFound) {
-		return nil, nil
-	}
-	for _, info := range all {
-		if info.ModTime.Before(t) {
-			ids = append(ids, info.Name)
-		}
-	}
-	return ids, err
-}
-
-// Destroy overwrites a file on disk, which the object store's own delete would
-// not. The description goes last, so that after a crash this can be done again.
-func (s *Store) Destroy(ctx context.Context, id string) error {
-	info, err := s.objects.GetInfo(ctx, id)
-	if errors.Is(err, jetstream.ErrObjectNotFound) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	stream, err := s.js.Stream(ctx, "OBJ_"+Bucket)
-	if err != nil {
-		return err
-	}
-	for _, subject := range []string{"C." + info.NUID, "M." + base64.URLEncoding.EncodeToString([]byte(id))} {
-		if err := shred(ctx, stream, "$O."+Bucket+"."+subject); err != nil {
-			return fmt.Errorf("destroy the upload %s: %w", id, err)
-		}
-	}
-	return nil
-}
-
-func shred(ctx context.Context, stream jetstream.Stream, subject string) error {
-	for {
-		message, err := stream.GetLastMsgForSubject(ctx, subject)
-		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		if err := stream.SecureDeleteMsg(ctx, message.Sequence); err != nil {
-			// Another node may have been quicker.
-			if _, gone := stream.GetMsg(ctx, message.Sequence); !errors.Is(gone, jetstream.ErrMsgNotFound) {
-				return err
-			}
-		}
-	}
 }
 
 func unreachable(err error) error {

@@ -139,6 +139,10 @@ func (t *clickHouseTable) insert(ctx context.Context, erased map[events.Field][]
 		return err
 	}
 	defer func() { _ = block.Close() }()
+	// The open insert holds the query id, so no other node can add rows between this check and Send.
+	if at, err := t.highest(ctx, false); err != nil || uint64(at.Seq)+1 != rows[0].Seq {
+		return errors.Join(fmt.Errorf("event %d is no longer the next; another node may have written it", rows[0].Seq), err)
+	}
 	for _, r := range rows {
 		if err := block.Append(r.values()...); err != nil {
 			return fmt.Errorf("event %d: %w", r.Seq, err)

@@ -4,6 +4,7 @@ package backend
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -39,6 +40,8 @@ type Backend struct {
 	Logger    *slog.Logger
 	// FinishErasures overwrites the text that logged erasures name.
 	FinishErasures func(context.Context) error
+	// CatchUp returns once reads reflect every write acknowledged so far, on any node.
+	CatchUp func(context.Context) error
 	// URL is the site's public address.
 	URL *url.URL
 	// SetupToken opens the set-up page while the site has no admin.
@@ -122,11 +125,12 @@ var statuses = map[fault.Code]int{
 	fault.Internal:     http.StatusInternalServerError,
 }
 
-// Explain gives an error's HTTP status and what is safe to say about it. It logs those that are the server's fault.
+// Explain gives an error's HTTP status and what is safe to say about it. It logs those that
+// are the server's fault, but for a stale node's, which says so once.
 func (b *Backend) Explain(ctx context.Context, err error) (int, *fault.Error) {
 	refusal := fault.From(err)
 	status := statuses[refusal.Code]
-	if status >= http.StatusInternalServerError && ctx.Err() != context.Canceled {
+	if status >= http.StatusInternalServerError && ctx.Err() != context.Canceled && !errors.Is(err, fault.Stale) {
 		b.Logger.Error("a request failed", "error", err)
 	}
 	return status, refusal

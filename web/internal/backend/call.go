@@ -41,7 +41,7 @@ func CallOf(ctx context.Context) *Call {
 	return &Call{}
 }
 
-// Identify finds out who is calling, and waits for the position in Cadre-After.
+// Identify waits until this node is current and has the position in Cadre-After, and finds out who is calling.
 // A token or cookie that is no longer good gives an Unauthorized refusal, with a
 // request that can still be served as the anonymous visitor's, unless its call is Walled.
 // Every read and write of such a call is refused.
@@ -50,6 +50,9 @@ func (b *Backend) Identify(r *http.Request) (*http.Request, error) {
 	call.Address, _, _ = net.SplitHostPort(r.RemoteAddr)
 	r = r.WithContext(context.WithValue(r.Context(), callKey{}, call))
 
+	if err := b.CatchUp(r.Context()); err != nil {
+		return r, err
+	}
 	if header := r.Header.Get("Cadre-After"); header != "" {
 		after, err := strconv.ParseUint(header, 10, 63)
 		if err != nil {

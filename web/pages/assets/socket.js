@@ -7,6 +7,8 @@ const MAX_SILENCE = 35_000;
 /** How long the server has to give that sign, or to accept a connection. */
 const ANSWER_TIMEOUT = 8_000;
 const CLOSED_SIGNED_OUT = 1008;
+/** A server that closes all its sockets gives each a different time to return. */
+const RESUME_IN = /resume in (\d+) ms$/;
 
 /**
  * @typedef {{type: "entry", seq: number, kind: string, entry: import("./post.js").Entry}
@@ -114,8 +116,8 @@ export class Watch {
         if (line && this.#socket === socket) this.#receive(JSON.parse(line));
       }
     };
-    socket.onclose = ({ code }) => {
-      this.#lost();
+    socket.onclose = ({ code, reason }) => {
+      this.#lost(Number(RESUME_IN.exec(reason)?.[1] ?? 0));
       if (code === CLOSED_SIGNED_OUT) this.#listener.signedOut();
     };
   }
@@ -148,9 +150,10 @@ export class Watch {
     }
   }
 
-  #lost() {
+  /** @param {number} asked The least pause, if the server named one. */
+  #lost(asked = 0) {
     this.#hangUp();
-    this.#after(backoff(this.#failures++), () => this.#connect());
+    this.#after(Math.max(asked, backoff(this.#failures++)), () => this.#connect());
     this.#listener.down(this.#failures);
   }
 
