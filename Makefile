@@ -2,7 +2,7 @@
 # tests and the linters share compiled packages.
 export CGO_ENABLED := 0
 
-.PHONY: run build install stack test lint
+.PHONY: run build install stack test chaos lint
 
 run: build
 	exec bin/cadre serve $(ARGS)
@@ -23,6 +23,9 @@ test: node_modules/.package-lock.json
 	go run ./internal/tools/clickhouse --fetch
 	scripts/ensure-chromium
 	scripts/test
+
+chaos:
+	go test ./cmd/cadre -run TestFaultsLoseNothing -count=1 -v -timeout 1h -faults 100 $(ARGS)
 
 lint: node_modules/.package-lock.json
 	go vet ./...

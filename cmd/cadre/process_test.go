@@ -17,11 +17,17 @@ import (
 const asProgram = "RUN_CADRE_MAIN"
 
 func TestMain(m *testing.M) {
-	if os.Getenv(asProgram) != "" {
-		main()
-		return
+	if os.Getenv(asChild) != "" {
+		go exitWithParent()
 	}
-	os.Exit(m.Run())
+	switch {
+	case os.Getenv(asProgram) != "":
+		main()
+	case os.Getenv(asNATS) != "":
+		runNATS()
+	default:
+		os.Exit(m.Run())
+	}
 }
 
 func command(t *testing.T, args ...string) *exec.Cmd {

@@ -6,6 +6,7 @@ package streams
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -16,7 +17,7 @@ import (
 const (
 	// patience outlasts an election, which NATS begins 4 to 9 seconds after a leader falls silent.
 	patience = 12 * time.Second
-	// silence is how long a cluster may leave a question unanswered. With no leader, nobody answers.
+	// silence is how long a question may go unanswered. With no leader, nobody answers.
 	silence    = 1500 * time.Millisecond
 	retryPause = 100 * time.Millisecond
 )
@@ -37,11 +38,12 @@ var errNoLeader = errors.New("the stream has no leader that is in touch with mos
 func ask[T any](ctx context.Context, js jetstream.JetStream, request func(context.Context) (T, error)) (T, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	for {
-		limit := patience
+	// A lone server that is silent has restarted or is slow, so it gets longer each time.
+	for limit := silence; ; limit *= 2 {
 		if clustered(js) {
 			limit = silence
 		}
+		limit = min(limit, patience)
 		attempt, cancel := context.WithTimeout(ctx, limit)
 		answer, err := request(attempt)
 		cancel()
@@ -52,6 +54,14 @@ func ask[T any](ctx context.Context, js jetstream.JetStream, request func(contex
 }
 
 func clustered(js jetstream.JetStream) bool { return js.Conn().ConnectedClusterName() != "" }
+
+// known is for a question about a stream that is known to exist. A replica that is still making its copy denies it.
+func known(js jetstream.JetStream, err error) error {
+	if clustered(js) && (errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrBucketNotFound)) {
+		return fmt.Errorf("%w: %s", errNoLeader, err.Error())
+	}
+	return err
+}
 
 // pause reports whether ctx outlived it.
 func pause(ctx context.Context, d time.Duration) bool {

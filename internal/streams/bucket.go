@@ -46,7 +46,7 @@ func OpenBucket(ctx context.Context, js jetstream.JetStream, config BucketConfig
 	if b.Stream, err = Open(ctx, js, stream); err != nil {
 		return nil, err
 	}
-	if b.KeyValue, err = ask(ctx, js, func(ctx context.Context) (jetstream.KeyValue, error) { return js.KeyValue(ctx, config.Name) }); err != nil {
+	if b.KeyValue, err = Attach(ctx, b.Stream, js.KeyValue, config.Name); err != nil {
 		return nil, fmt.Errorf("open the bucket %s: %w", config.Name, err)
 	}
 	return b, nil

@@ -41,12 +41,12 @@ func Open(ctx context.Context, js jetstream.JetStream, config jetstream.StreamCo
 func open(ctx context.Context, js jetstream.JetStream, want jetstream.StreamConfig) (jetstream.Stream, error) {
 	// A direct read is quicker, but any replica answers it.
 	want.AllowDirect = want.AllowDirect && !clustered(js)
-	handle, err := describe(ctx, js, want.Name)
+	handle, err := ask(ctx, js, func(ctx context.Context) (jetstream.Stream, error) { return describe(ctx, js, want.Name) })
 	changing, cancel := context.WithTimeout(ctx, changeTimeout)
 	defer cancel()
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		if _, err = js.CreateStream(changing, want); err == nil {
-			handle, err = describe(ctx, js, want.Name)
+			handle, err = describeKnown(ctx, js, want.Name)
 		}
 	}
 	if err != nil {
@@ -58,4 +58,12 @@ func open(ctx context.Context, js jetstream.JetStream, want jetstream.StreamConf
 	}
 	have.Replicas, have.AllowDirect = max(have.Replicas, want.Replicas), false
 	return js.UpdateStream(changing, have)
+}
+
+// Attach gets one of the client's handles on a stream that is open.
+func Attach[Handle any](ctx context.Context, s *Stream, get func(context.Context, string) (Handle, error), name string) (Handle, error) {
+	return ask(ctx, s.js, func(ctx context.Context) (Handle, error) {
+		handle, err := get(ctx, name)
+		return handle, known(s.js, err)
+	})
 }

@@ -22,21 +22,26 @@ func (s *Stream) Opened() *jetstream.StreamInfo { return s.handle.CachedInfo() }
 
 // Last gives the sequence of the newest message, which is no older than any write acknowledged before the call.
 func (s *Stream) Last(ctx context.Context) (uint64, error) {
-	now, err := describe(ctx, s.js, s.Opened().Config.Name)
+	now, err := describeKnown(ctx, s.js, s.Opened().Config.Name)
 	if err != nil {
 		return 0, err
 	}
 	return now.CachedInfo().State.LastSeq, nil
 }
 
-func describe(ctx context.Context, js jetstream.JetStream, name string) (jetstream.Stream, error) {
+func describeKnown(ctx context.Context, js jetstream.JetStream, name string) (jetstream.Stream, error) {
 	return ask(ctx, js, func(ctx context.Context) (jetstream.Stream, error) {
-		handle, err := js.Stream(ctx, name)
-		if err == nil && !fromLeader(handle.CachedInfo()) {
-			return nil, errNoLeader
-		}
-		return handle, err
+		handle, err := describe(ctx, js, name)
+		return handle, known(js, err)
 	})
+}
+
+func describe(ctx context.Context, js jetstream.JetStream, name string) (jetstream.Stream, error) {
+	handle, err := js.Stream(ctx, name)
+	if err == nil && !fromLeader(handle.CachedInfo()) {
+		return nil, errNoLeader
+	}
+	return handle, err
 }
 
 // fromLeader rules out two answers that may be stale. With no leader, any replica

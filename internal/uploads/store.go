@@ -62,7 +62,7 @@ func Open(ctx context.Context, js jetstream.JetStream, replicas int) (s *Store, 
 	}); err != nil {
 		return nil, err
 	}
-	if s.objects, err = js.ObjectStore(ctx, Bucket); err != nil {
+	if s.objects, err = streams.Attach(ctx, s.stream, js.ObjectStore, Bucket); err != nil {
 		return nil, fmt.Errorf("open the store of uploads: %w", err)
 	}
 	return s, nil

@@ -4,15 +4,21 @@ package audit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
+
+	"github.com/ClickHouse/clickhouse-go/v2"
 
 	"cadre/events"
 )
 
 // awaitPoll is how often Await asks the store where it is.
 const awaitPoll = 25 * time.Millisecond
+
+// maxBusy is how long ClickHouse may hold the feeding query id after it has answered, or while another node uses it.
+const maxBusy = time.Second
 
 // table is what differs between the two stores.
 type table interface {
@@ -47,13 +53,28 @@ type Store struct {
 func (s *Store) Close() error { return s.table.close() }
 
 // Position brings the tables up to date, and gives the last event in them.
-func (s *Store) Position(ctx context.Context) (events.Position, error) {
+func (s *Store) Position(ctx context.Context) (at events.Position, err error) {
 	s.feeding.Lock()
 	defer s.feeding.Unlock()
 	if err := s.table.prepare(ctx); err != nil {
 		return events.Position{}, err
 	}
-	return s.table.highest(ctx, true)
+	err = whenFree(func() (err error) {
+		at, err = s.table.highest(ctx, true)
+		return err
+	})
+	return at, err
+}
+
+// whenFree repeats a step of feeding that ClickHouse refused because its query id was in use.
+func whenFree(step func() error) error {
+	const idInUse = 216
+	for deadline := time.Now().Add(maxBusy); ; time.Sleep(awaitPoll) {
+		err := step()
+		if refusal, ok := errors.AsType[*clickhouse.Exception](err); !ok || refusal.Code != idInUse || time.Now().After(deadline) {
+			return err
+		}
+	}
 }
 
 // Await waits, for as long as patience, until the store holds an event. It gives
@@ -70,6 +91,10 @@ func (s *Store) Await(ctx context.Context, seq events.Seq, patience time.Duratio
 func (s *Store) Apply(ctx context.Context, batch []*events.Event) error {
 	s.feeding.Lock()
 	defer s.feeding.Unlock()
+	return whenFree(func() error { return s.apply(ctx, batch) })
+}
+
+func (s *Store) apply(ctx context.Context, batch []*events.Event) error {
 	// It is read each time, so that rows lost from the end leave no hole.
 	at, err := s.table.highest(ctx, true)
 	if err != nil {
