@@ -56,15 +56,16 @@ type Guard struct {
 }
 
 // Rights gives what the string grants, and what an override adds: everything
-// for an admin, and for a moderator d on what they can already read.
+// for an admin, and for a moderator d on what they can already read. A moderator
+// also gets r and d on what any stranger can, or a spammer could hide from their group alone.
 func (g Guard) Rights(v Viewer) Rights {
 	rights := g.granted(v)
 	switch {
 	case !v.Override || g.Missing:
 	case v.In(Admins):
 		rights = All
-	case v.In(Moderators) && rights.Has(Read):
-		rights |= Direct
+	case v.In(Moderators) && (rights | g.Permissions.In(Others)).Has(Read):
+		rights |= Read | Direct
 	}
 	return rights
 }

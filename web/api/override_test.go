@@ -109,6 +109,11 @@ func TestAModeratorOverridesOnlyDirectAndOnlyWhatTheyCanRead(t *testing.T) {
 
 	f.logged(moderator, by(spam, "PATCH", JSON{"held": true}), events.EntryDirected)
 	f.refuses(f.bob, spam, "POST /restore", nil, 403, "held")
+
+	hiddenFromModerators := f.bob.Post(general, "spam", "permissions", "cadre----------c--r-").ID
+	f.refuses(moderator, hiddenFromModerators, "GET", nil, 404, "not_found")
+	f.refused(403, "may not edit", by(hiddenFromModerators, "PUT /body", JSON{"body": "x"}))
+	f.logged(moderator, by(hiddenFromModerators, "DELETE", nil), events.EntryDeleted).Want(200)
 }
 
 func TestALockHoldsAllThatItReachesAndItsReleaseNoMore(t *testing.T) {

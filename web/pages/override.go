@@ -58,7 +58,7 @@ func (p *Pages) offeringOverride(h handler) handler {
 				form.Action = entryPath(id, "")
 			}
 		case is.Moderator:
-			form.Lead = "If it is a deleted post that you could otherwise read, you can open it as a moderator."
+			form.Lead = "If it is deleted, or is a public post that was hidden from moderators, you can open it as a moderator."
 			form.Action = entryPath(id, "/moderate")
 		default:
 			return refusal
