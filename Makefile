@@ -2,7 +2,7 @@
 # tests and the linters share compiled packages.
 export CGO_ENABLED := 0
 
-.PHONY: run build install stack test chaos lint
+.PHONY: run build install stack test chaos bench lint
 
 run: build
 	exec bin/cadre serve $(ARGS)
@@ -27,9 +27,20 @@ test: node_modules/.package-lock.json
 chaos:
 	go test ./cmd/cadre -run TestFaultsLoseNothing -count=1 -v -timeout 1h -faults 100 $(ARGS)
 
+# PocketBase needs a later Go, which is fetched, so it has a module of its own.
+DUMP ?= ../shared/data/stackexchange-beer
+bench: build
+	go build -o bin/nats-server github.com/nats-io/nats-server/v2
+	go build -o bin/clickhouse ./internal/tools/clickhouse
+	bin/clickhouse --fetch
+	go build -C bench -o ../bin/ ./...
+	GOTOOLCHAIN=auto go build -C bench/pocketbase -o ../../bin/pocketbase github.com/pocketbase/pocketbase/examples/base
+	bin/bench -dump $(DUMP) -json bin/bench.json $(ARGS)
+
 lint: node_modules/.package-lock.json
 	go vet ./...
 	scripts/golangci-lint run
+	cd bench && go vet ./... && ../scripts/golangci-lint run
 	node_modules/.bin/biome lint --error-on-warnings
 	node_modules/.bin/tsc
 
