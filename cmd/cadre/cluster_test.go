@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -155,14 +154,19 @@ func (c *cluster) sleep(d time.Duration) {
 	}
 }
 
-// streams describes every stream, by name.
-func (c *cluster) streams() map[string]*jetstream.StreamInfo {
+func (c *cluster) connect() jetstream.JetStream {
 	c.t.Helper()
 	conn, err := nats.Connect(c.flags()[1], nats.Token(natsToken))
 	testkit.Check(c.t, err)
-	defer conn.Close()
 	js, err := jetstream.New(conn)
 	testkit.Check(c.t, err)
+	return js
+}
+
+// streams describes every stream, by name.
+func (c *cluster) streams() map[string]*jetstream.StreamInfo {
+	js := c.connect()
+	defer js.Conn().Close()
 	all, list := map[string]*jetstream.StreamInfo{}, js.ListStreams(c.ctx)
 	for info := range list.Info() {
 		all[info.Config.Name] = info
@@ -193,7 +197,7 @@ func (c *cluster) verify() {
 			Hash   string
 			Models map[string]int
 		}
-		testkit.Check(c.t, json.Unmarshal(succeed(c.t, "verify", "--data", n.data, "--json"), &result))
+		decode(c.t, succeed(c.t, "verify", "--data", n.data, "--json"), &result)
 		if heads[result.Hash] = true; !result.OK || result.Models["entries"] == 0 || len(heads) > 1 {
 			c.t.Errorf("on %s, verify gives %+v; the heads are %v", n.name, result, heads)
 		}

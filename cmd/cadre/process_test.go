@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"io"
 	"os"
 	"os/exec"
@@ -46,6 +47,11 @@ func succeed(t *testing.T, args ...string) []byte {
 		t.Fatalf("cadre %v: %v: %s", args, err, output)
 	}
 	return output
+}
+
+func decode(t *testing.T, data []byte, into any) {
+	t.Helper()
+	testkit.Check(t, json.Unmarshal(data, into))
 }
 
 // fail runs a command that must exit non-zero and name the cause.

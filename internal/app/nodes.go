@@ -35,8 +35,10 @@ func (a *App) prepareAdmin(ctx context.Context, password string) (setupToken str
 	if err := a.Entries.Read(ctx, access.Anonymous, func(v *entries.View) (err error) {
 		done, err = v.HasAdmin()
 		return err
-	}); done || err != nil {
+	}); err != nil {
 		return "", err
+	} else if done {
+		return "", a.forgetSetupToken(ctx)
 	}
 	if password == "" {
 		return a.setupToken(ctx)
@@ -65,6 +67,15 @@ func (a *App) setupToken(ctx context.Context) (string, error) {
 			return "", fmt.Errorf("share the set-up link: %w", err)
 		}
 	}
+}
+
+// forgetSetupToken keeps a link in an old log from ever working again.
+func (a *App) forgetSetupToken(ctx context.Context) error {
+	_, err := a.nodes.Get(ctx, setupKey)
+	if errors.Is(err, jetstream.ErrKeyNotFound) {
+		return nil
+	}
+	return a.nodes.Purge(ctx, setupKey)
 }
 
 // auditLease gives what lets one node at a time feed ClickHouse, or nil if no other node could.

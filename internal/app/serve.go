@@ -48,7 +48,7 @@ func Run(ctx context.Context, site Options, opts ServeOptions) error {
 			err = errors.Join(a.serve(ctx, d, opts), a.Close())
 		}
 		switch {
-		case ctx.Err() != nil && errors.Is(err, ctx.Err()):
+		case ctx.Err() != nil && (errors.Is(err, ctx.Err()) || streams.Passing(err)): // stopped while it was starting
 			return nil
 		case site.NATS == "" || d.draining.Load() || !streams.Passing(err):
 			return err

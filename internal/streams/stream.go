@@ -96,7 +96,9 @@ func (s *Stream) Each(ctx context.Context, after uint64, pattern string, visit f
 
 // Shred overwrites a message on disk, unless it is gone already.
 func (s *Stream) Shred(ctx context.Context, seq uint64) error {
-	err := s.handle.SecureDeleteMsg(ctx, seq)
+	limited, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	err := s.handle.SecureDeleteMsg(limited, seq)
 	if err != nil {
 		if _, readErr := s.Get(ctx, seq); errors.Is(readErr, jetstream.ErrMsgNotFound) {
 			return nil

@@ -64,8 +64,12 @@ func TestThePositionIsNotReadWhileAnEarlierInsertMayYetLand(t *testing.T) {
 	testkit.Check(t, err)
 
 	ctx := driver.Context(t.Context(), driver.WithQueryID("cadre-feed-cadre.events"))
-	unfinished, err := testkit.ClickHouse(t, engine.DSN()).PrepareBatch(ctx, "INSERT INTO cadre.events")
-	testkit.Check(t, err)
+	conn := testkit.ClickHouse(t, engine.DSN())
+	var unfinished interface{ Abort() error }
+	testkit.Eventually(t, "ClickHouse has freed the id", func() bool {
+		unfinished, err = conn.PrepareBatch(ctx, "INSERT INTO cadre.events")
+		return err == nil
+	})
 	if at, err := model.Position(t.Context()); err == nil {
 		t.Errorf("the position was read as %v", at)
 	}
