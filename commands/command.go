@@ -51,6 +51,8 @@ type situation struct {
 	// keyed says that the request has an idempotency key, which only an event can record.
 	keyed bool
 	now   time.Time
+	// unvouched says that code is writing what the actor may never have seen.
+	unvouched bool
 }
 
 func (s situation) rights(e state.Entry) access.Rights { return s.site.Guard(e).Rights(s.actor) }

@@ -38,6 +38,9 @@ func decide(site *state.Site, r Request, key idempotency, now time.Time) ([]*eve
 	}
 
 	all, err := situation{site: site, actor: site.Viewer(r.Actor), keyed: r.Key != "", now: now}.decide(r)
+	if err == nil {
+		err = keepFunctionsApart(site, all)
+	}
 	if err != nil || len(all) == 0 {
 		return nil, Result{Seq: site.Seq}, err
 	}

@@ -23,6 +23,9 @@ type Direct struct {
 	Held *bool
 	// Recursive carries a change of Permissions or Group, or a release, on to the descendants.
 	Recursive bool
+
+	// title is the entry's present one, which it needs to become a function.
+	title *fetchedTitle
 }
 
 func (c Direct) decide(s situation) ([]*events.Event, error) {
@@ -41,7 +44,7 @@ func (c Direct) decide(s situation) ([]*events.Event, error) {
 	e := s.event(events.EntryDirected, entry.ID)
 	// Each step sees the entry as the earlier ones leave it.
 	for _, step := range []func(situation, state.Entry, *events.Event) error{
-		c.rename, c.move, c.handOver, c.regroup, c.permit, c.format, c.activate, c.rank, c.hold,
+		c.rename, c.move, c.handOver, c.regroup, c.permit, c.format, c.activate, c.rank, c.hold, c.nameFunction,
 	} {
 		if err := step(s, entry.Apply(e), e); fault.Is(err, fault.Forbidden) {
 			return nil, s.refuse(entry, "%s", err)

@@ -38,6 +38,9 @@ func (c Edit) decide(s situation) ([]*events.Event, error) {
 	case !s.site.Guard(entry).Opens(s.site.Viewer(s.actor.User)):
 		// Whether a merge succeeds would tell them about the text, and an override has logged no reading.
 		return nil, fault.New(fault.Conflict, "the body has changed since that version, and is merged only for those whom its permissions let read it")
+	case entry.Executable != state.Plain && entry.Editor != s.actor.User:
+		// A merge would have them vouch for lines that they have not seen.
+		return nil, fault.New(fault.Conflict, "someone else changed this code while you were editing, and code is not merged")
 	case c.merged == nil || c.merged.into != entry.BodyVersion:
 		return nil, c.needMerge(s, entry, body)
 	default:

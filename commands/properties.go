@@ -53,7 +53,7 @@ func (s situation) checkPriority(priority int, parent events.EntryID) error {
 // vouches reports whether the actor's word is enough for code of this mode and author.
 func (s situation) vouches(mode int, author access.UserID) bool {
 	return mode == state.Plain ||
-		s.actor.In(access.Scripters) && (mode != state.RunAsOwner || author == s.actor.User)
+		!s.unvouched && s.actor.In(access.Scripters) && (mode != state.RunAsOwner || author == s.actor.User)
 }
 
 func (s situation) checkExecutable(mode int, author access.UserID) error {

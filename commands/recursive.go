@@ -28,7 +28,8 @@ func (s situation) leavesMorePublic(root state.Entry) bool {
 
 // resume gives the events that an interrupted job has yet to log. Nothing else
 // is committed while a job is open, so they are those that were first decided.
-func resume(site *state.Site) []*events.Event {
+func resume(site *state.Site) (rest []*events.Event) {
+	defer func() { _ = keepFunctionsApart(site, rest) }() // it refuses no event that a job can hold
 	job := *site.Job
 	s := situation{site: site, actor: site.Viewer(job.Actor)}
 	s.actor.Override = job.Override
@@ -36,7 +37,7 @@ func resume(site *state.Site) []*events.Event {
 		return s.resumeSweep(job)
 	}
 	root, _ := site.Entry(job.Before.ID)
-	rest, _ := s.sweep(job, root)
+	rest, _ = s.sweep(job, root)
 	if len(rest) == 0 {
 		// The job was begun under other rules. It still needs a last event.
 		rest = append(rest, s.event(events.EntryDirected, root.ID))

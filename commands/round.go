@@ -105,6 +105,9 @@ func (c *Committer) commit(ctx context.Context, group []*pending) (outcomes []Ou
 	now, text := c.cfg.Now(), 0
 	c.site.Begin()
 	for _, p := range group {
+		if len(batch) > 0 && readsModel(p.Command) {
+			break
+		}
 		decided, result, refusal := decide(c.site, p.Request, p.key, now)
 		if len(batch) > 0 && len(batch)+len(decided) > events.MaxBatch {
 			break

@@ -20,6 +20,8 @@ const (
 type Texts interface {
 	// Body gives an entry's body, or a NotFound refusal if the user may not see that version.
 	Body(ctx context.Context, user events.UserID, id events.EntryID, at events.Seq) (string, error)
+	// Title gives an entry's title, whoever may read it.
+	Title(ctx context.Context, id events.EntryID, at events.Seq) (string, error)
 	// Written lists an entry's events, oldest first.
 	Written(ctx context.Context, id events.EntryID, at events.Seq) ([]state.Written, error)
 }

@@ -92,6 +92,19 @@ type Via struct {
 	Override bool `json:"override,omitempty"`
 	// Import is the permanent key of the imported source row.
 	Import string `json:"import,omitempty"`
+	// Script is the script or template whose code wrote it, and Viewer who
+	// activated that. The event's Actor is the authority that the code ran with.
+	Script EntryID `json:"script,omitempty"`
+	Viewer UserID  `json:"viewer,omitempty"`
+}
+
+// Sender is who sent the request, and so may have chosen the event's text: its
+// actor, unless a script acted for another viewer.
+func (e *Event) Sender() UserID {
+	if e.Via.Script != 0 {
+		return e.Via.Viewer
+	}
+	return e.Actor
 }
 
 // Data is the facts that an event sets. What is absent stays as it was.

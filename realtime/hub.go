@@ -7,7 +7,7 @@
 //
 // The hub reads changes back from the read model, so no reader can hold up a
 // writer. Locks are taken in the order Hub.mu, a read transaction, socket.mu;
-// Hub.socketsMu and noticeBoard.mu are held with none but the last.
+// Hub.socketsMu, easel.mu and noticeBoard.mu are held with none but the last.
 package realtime
 
 import (
@@ -61,6 +61,7 @@ type Hub struct {
 	buffers sync.Pool
 	serving sync.WaitGroup
 	board   *noticeBoard
+	easel   easel
 
 	mu     sync.Mutex
 	feed   *entries.Feed
@@ -103,6 +104,7 @@ func (h *Hub) Run(ctx context.Context) {
 	h.serving.Go(func() { h.every(ctx, h.sendHeartbeat) })
 	h.serving.Go(func() { h.dismissWhileStale(ctx) })
 	h.serving.Go(func() { h.keepCounting(ctx) })
+	h.serving.Go(func() { h.keepDrawing(ctx) })
 	h.serving.Go(func() { h.keepTellingOfTyping(ctx) })
 	for ctx.Err() == nil {
 		applied, moved := h.cfg.Store.Applied()

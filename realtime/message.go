@@ -27,7 +27,9 @@ type message struct {
 }
 
 // line encodes a message, with no line end.
-func (m message) line() []byte {
+func (m message) line() []byte { return encode(m) }
+
+func encode(m any) []byte {
 	var out bytes.Buffer
 	encoder := json.NewEncoder(&out)
 	encoder.SetEscapeHTML(false)

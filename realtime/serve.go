@@ -45,6 +45,9 @@ type request struct {
 	// Typing asks a watch to tell who is typing. Private says that the reply being typed will be.
 	Typing  bool `json:"typing"`
 	Private bool `json:"private"`
+	// Mode is the one to draw an entry in, and Digest that of the drawing which the client has.
+	Mode   string `json:"mode"`
+	Digest string `json:"digest"`
 }
 
 // Serve turns a request into a socket, and returns at once. If it gives an
@@ -132,10 +135,14 @@ func (h *Hub) handle(ctx context.Context, s *socket, line []byte) {
 		h.sendHeartbeat(s)
 	case r.Op == "typing":
 		h.typing(s, r)
+	case r.Op == "draw":
+		err = h.draw(s, r)
+	case r.Op == "undraw":
+		h.easel.undraw(s, r.Entry)
 	case r.Op == "notices":
 		err = h.askNotices(s)
 	default:
-		err = fault.New(fault.Invalid, `"op" must be "watch", "unwatch", "ping", "typing" or "notices"`)
+		err = fault.New(fault.Invalid, `"op" must be "watch", "unwatch", "ping", "typing", "draw", "undraw" or "notices"`)
 	}
 	switch {
 	case err == nil || ctx.Err() != nil:

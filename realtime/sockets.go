@@ -36,6 +36,7 @@ func (h *Hub) admit(s *socket, serve func()) {
 func (h *Hub) forget(s *socket) {
 	s.drop()
 	h.board.forget(s)
+	h.easel.forget(s)
 	h.socketsMu.Lock()
 	delete(h.sockets, s)
 	h.socketsMu.Unlock()

@@ -26,8 +26,8 @@ func entryFunctions() map[string]func(invocation) value {
 			}
 			return nil
 		},
-		"children(mode, id, count?, skip?)":         func(c invocation) value { return c.drawAll(c.under(Children, 1)) },
-		"index(mode, id, count?, skip?)":            func(c invocation) value { return c.drawAll(c.under(Index, 1)) },
+		"children(mode, id, count?, skip?)":         func(c invocation) value { return c.drawUnder(Children) },
+		"index(mode, id, count?, skip?)":            func(c invocation) value { return c.drawUnder(Index) },
 		"locate(mode, field, value, count?, skip?)": func(c invocation) value { return c.drawAll(c.located(1)) },
 		"search(mode, field, text, count?, skip?)":  func(c invocation) value { return c.drawAll(c.containing(1)) },
 
@@ -59,6 +59,15 @@ func (c invocation) part(query Query, i int) []Entry {
 
 func (c invocation) under(listing Listing, i int) []Entry {
 	return c.part(Query{Listing: listing, Parent: c.idAt(i)}, i+1)
+}
+
+func (c invocation) drawUnder(listing Listing) *markup {
+	found := c.under(listing, 1)
+	// What an owner's script lists is not the viewer's to know.
+	if c.drawings == 0 && c.drawing.as == c.request.Viewer && c.idAt(1) == c.request.Entry {
+		c.drewChildren = true
+	}
+	return c.drawAll(found)
 }
 
 func (c invocation) located(i int) []Entry {

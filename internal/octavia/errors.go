@@ -107,6 +107,9 @@ func (p *program) locate(f *failure, offset int) *Error {
 	}
 }
 
+// HTML gives the notice that stands in the place of the entry that failed.
+func (e *Error) HTML() string { return noticeHTML(e) }
+
 func noticeHTML(e *Error) string {
 	return `<p class="notice problem">` + escape(e.Error()) + "</p>"
 }

@@ -66,6 +66,8 @@ type Result struct {
 	// Searched says that the run used locate or search, or sought a function in
 	// vain, so that a change to any entry may change the result.
 	Searched bool
+	// DrewChildren says that the entry's own code drew a list of its children.
+	DrewChildren bool
 }
 
 // View draws an entry. Its error is ErrNotFound, ErrForbidden, ErrNoMode, or one
@@ -131,6 +133,7 @@ func (r *run) finish(draw func() *fragment) (result Result, err error) {
 			panic(stop)
 		}
 		result.Tabs, result.Searched = r.tabs, r.searched
+		result.DrewChildren = r.drewChildren && result.Failure == nil
 		result.Depends = slices.Sorted(maps.Keys(r.depends))
 	}()
 	r.checkContext()

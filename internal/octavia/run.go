@@ -26,9 +26,10 @@ type run struct {
 	names     map[access.UserID]string
 	sources   map[EntryID]*source
 
-	tabs     []string
-	depends  map[EntryID]bool
-	searched bool
+	tabs         []string
+	depends      map[EntryID]bool
+	searched     bool
+	drewChildren bool
 }
 
 // A place is where a run has got to. A failure leaves it as it was, and

@@ -39,6 +39,10 @@ func (s *Site) Apply(e *events.Event) error {
 		s.Imports[source] = Import{e.User, e.Entry}
 		s.onUndo(func() { delete(s.Imports, source) })
 	}
+	if e.Entry == 0 {
+		s.lastGeneral = max(s.lastGeneral, e.Seq) // too late a value costs only a retry, so it needs no undo
+	}
+	s.keepFunctions(e)
 	s.keepTickets(e)
 	s.keepReceipt(e)
 	return nil
@@ -227,6 +231,19 @@ func (s *Site) Rollback() {
 		undo()
 	}
 	s.Commit()
+}
+
+// Try runs fn, and then undoes all that it applied, whether or not Begin was called.
+func (s *Site) Try(fn func()) {
+	kept, tentative := len(s.undo), s.tentative
+	s.tentative = true
+	defer func() {
+		for _, undo := range slices.Backward(s.undo[kept:]) {
+			undo()
+		}
+		s.undo, s.tentative = slices.Delete(s.undo, kept, len(s.undo)), tentative
+	}()
+	fn()
 }
 
 func (s *Site) onUndo(undo func()) {

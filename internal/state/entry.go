@@ -33,6 +33,9 @@ type Entry struct {
 	// Version is its latest event, and BodyVersion the latest that changed its body.
 	Version     events.Seq
 	BodyVersion events.Seq
+	// Editor answers for the whole body: they wrote it, and all that was appended
+	// since. It is 0 once anyone else, a script or an erasure has had a part in it.
+	Editor access.UserID
 	// DeletedBy is the command that deleted it, or 0.
 	DeletedBy events.Seq
 	// Held says that only an override can direct it. Singled says that an override
@@ -69,6 +72,10 @@ func (e Entry) Apply(event *events.Event) Entry {
 	}
 	if data.Size != nil {
 		e.Size, e.BodyVersion = int32(*data.Size), event.Seq
+		shared := event.Kind == events.EntryAppended && e.Editor != event.Actor
+		if e.Editor = event.Actor; shared || event.Via.Script != 0 || event.Kind == events.EntryErased {
+			e.Editor = 0
+		}
 	}
 	return e
 }

@@ -65,6 +65,8 @@ type facts struct {
 	Tickets map[string]Ticket
 	// Reports is the box that holds the reports, or 0 until the first.
 	Reports events.EntryID
+	// Functions holds the titles of the functions that have one, deleted or not.
+	Functions map[events.EntryID]FunctionTitle
 }
 
 // Site is the state of a whole site.
@@ -74,6 +76,8 @@ type Site struct {
 	userNames  map[string]bool
 	groupNames map[string]bool
 	receipts   map[string]*Receipt
+	// lastGeneral is no earlier than the last event that was about no entry.
+	lastGeneral events.Seq
 
 	// undo reverses, last first, all that was applied since Begin.
 	undo      []func()
@@ -95,6 +99,9 @@ func index(f facts) *Site {
 	}
 	if s.Imports == nil {
 		s.Imports = map[digest]Import{}
+	}
+	if s.lastGeneral = s.Seq; s.Functions == nil {
+		s.Functions = map[events.EntryID]FunctionTitle{}
 	}
 	if s.Tickets == nil {
 		s.Tickets = map[string]Ticket{}

@@ -14,7 +14,7 @@ import (
 )
 
 // snapshotFormat must change whenever facts, or what an event does to them, changes.
-const snapshotFormat = 4
+const snapshotFormat = 5
 
 type snapshotHeader struct {
 	Format int
@@ -77,6 +77,8 @@ func (s *Site) Differs(replayed *Site) string {
 		return "invitations and reset links"
 	case !maps.Equal(s.Imports, replayed.Imports):
 		return "imported rows"
+	case !s.hasFunctionsOf(replayed):
+		return "titles of functions"
 	case !reflect.DeepEqual(s.Job, replayed.Job):
 		return "unfinished commands"
 	case slices.ContainsFunc(s.Receipts, func(r *Receipt) bool {

@@ -39,9 +39,9 @@ func (t tables) touch(id events.EntryID) error {
 func (t tables) address(n node, e *events.Event) error {
 	from, to := n.guard.Author, n.guard.ParentAuthor
 	switch {
-	case to == 0 || to == from:
+	case to == 0 || to == from && (e.Via.Script == 0 || to == e.Via.Viewer):
 		return nil
-	case !n.mail || from == 0:
+	case !n.mail || from == 0 || from == to: // the last is their own script, acting for a visitor
 		return t.notify(to, e, Reply)
 	}
 	return cmp.Or(t.Exec(`INSERT INTO messages VALUES (?1, ?2, ?3, ?4), (?2, ?1, ?3, ?4)`, from, to, n.seq, n.id), t.notify(to, e, Message))
@@ -59,7 +59,7 @@ func (t tables) mention(n node, e *events.Event) (err error) {
 	if e.Via.Import == "" {
 		for _, name := range markdown.Mentions(e.Text[events.Body].Value) {
 			changed, err = true, cmp.Or(err, t.Exec(`INSERT OR IGNORE INTO mentions
-				SELECT ?, ?, id FROM users WHERE name_key = ? AND name_key != '' AND id != ?`, n.id, e.Seq, names.Key(name), e.Actor))
+				SELECT ?, ?, id FROM users WHERE name_key = ? AND name_key != '' AND id != ?`, n.id, e.Seq, names.Key(name), e.Sender()))
 		}
 	}
 	if err != nil || !changed {

@@ -50,16 +50,20 @@ func (c *Console) Export(ctx context.Context, reader entries.Reader, f Filter, f
 
 var csvHeader = strings.Fields(`seq kind actor actor_name at recorded entry user group command system override read import
 	parent entry_group author template executable permissions priority held size
-	title subtitle body name display_name reason withheld erased prev hash`)
+	title subtitle body name display_name reason withheld erased prev hash script viewer viewer_name`)
 
 func (r Record) cells() []string {
 	s := r.Set
+	var script, viewer, viewerName string
+	if via := r.Script; via != nil {
+		script, viewer, viewerName = fmt.Sprint(via.Entry), fmt.Sprint(via.Viewer), inert(&via.ViewerName)
+	}
 	return []string{
 		fmt.Sprint(r.Seq), string(r.Kind), fmt.Sprint(r.Actor), inert(&r.ActorName), r.At.Format(time.RFC3339Nano), r.Recorded.Format(time.RFC3339Nano),
 		fmt.Sprint(r.Entry), fmt.Sprint(r.User), fmt.Sprint(r.Group), fmt.Sprint(r.Command), fmt.Sprint(r.System), fmt.Sprint(r.Override), r.Read, inert(&r.Import),
 		cell(s.Parent), cell(s.Group), cell(s.Author), cell(s.Template), cell(s.Executable), inert(s.Permissions), cell(s.Priority), cell(s.Held), cell(s.Size),
 		inert(r.Title), inert(r.Subtitle), inert(r.Body), inert(r.Name), inert(r.DisplayName), inert(r.Reason),
-		fmt.Sprint(r.Withheld), fmt.Sprint(r.Erased), r.Prev, r.Hash,
+		fmt.Sprint(r.Withheld), fmt.Sprint(r.Erased), r.Prev, r.Hash, script, viewer, viewerName,
 	}
 }
 

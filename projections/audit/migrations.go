@@ -48,6 +48,9 @@ var migrations = []string{
 		INDEX by_override via_override TYPE minmax GRANULARITY 1
 	) ENGINE = ReplacingMergeTree ORDER BY seq
 	SETTINGS index_granularity = 1024, fsync_after_insert = 1, fsync_part_directory = 1`,
+	`ALTER TABLE {table}
+		ADD COLUMN IF NOT EXISTS via_script UInt64 COMMENT 'The script or template that wrote it, as the actor; or 0',
+		ADD COLUMN IF NOT EXISTS via_viewer UInt64 COMMENT 'Who activated that script'`,
 }
 
 func (t *clickHouseTable) prepare(ctx context.Context) error {

@@ -28,6 +28,7 @@ type Record struct {
 	Override   bool              `json:"override"`
 	Read       string            `json:"read,omitempty" doc:"What an override was used to read"`
 	Import     string            `json:"import,omitempty"`
+	Script     *Script           `json:"script,omitempty" doc:"The code that wrote it, with the actor's authority"`
 	Set        Changes           `json:"set" doc:"The properties that the event set"`
 	Settings   *entries.Settings `json:"settings,omitempty" doc:"For site.configured: the settings afterwards"`
 
@@ -42,6 +43,23 @@ type Record struct {
 
 	Prev string `json:"prev"`
 	Hash string `json:"hash"`
+}
+
+// Script is the script or template that wrote an event, and who activated it.
+type Script struct {
+	Entry events.EntryID `json:"entry"`
+	// Title is its title now, if the auditor can read it.
+	Title      string        `json:"title,omitempty"`
+	Viewer     events.UserID `json:"viewer"`
+	ViewerName string        `json:"viewer_name"`
+}
+
+func scriptOf(r *row, known *names) *Script {
+	if r.ViaScript == 0 {
+		return nil
+	}
+	id, viewer := events.EntryID(r.ViaScript), events.UserID(r.ViaViewer)
+	return &Script{id, known.title(id), viewer, known.user(viewer).DisplayName}
 }
 
 // Changes is what an event set. What is nil it left alone.
@@ -116,7 +134,7 @@ func recordOf(r *row, known *names) Record {
 			Priority: convert[int](r.Priority), Held: r.Held, Size: convert[int](r.Size),
 		},
 		Title: r.Title, Subtitle: r.Subtitle, Body: r.Body, Name: r.Name, DisplayName: r.DisplayName, Reason: r.Reason,
-		Prev: r.Prev, Hash: r.Hash,
+		Prev: r.Prev, Hash: r.Hash, Script: scriptOf(r, known),
 	}
 }
 

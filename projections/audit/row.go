@@ -41,6 +41,8 @@ type row struct {
 	Reason      *string `column:"reason"`
 	Prev        string  `column:"prev"`
 	Hash        string  `column:"hash"`
+	ViaScript   uint64  `column:"via_script"`
+	ViaViewer   uint64  `column:"via_viewer"`
 }
 
 // columns names the fields of a row, in order. Each text column has the name of its field.
@@ -120,7 +122,7 @@ func rowOf(e *events.Event) *row {
 		Parent: convert[uint64](e.Data.Parent), EntryGroup: convert[uint64](e.Data.Group), Author: convert[uint64](e.Data.Author),
 		Template: convert[uint64](e.Data.Template), Executable: convert[uint8](e.Data.Executable),
 		Priority: convert[int32](e.Data.Priority), Held: e.Data.Held, Size: convert[uint32](e.Data.Size),
-		Prev: e.Prev, Hash: e.Hash,
+		Prev: e.Prev, Hash: e.Hash, ViaScript: uint64(e.Via.Script), ViaViewer: uint64(e.Via.Viewer),
 	}
 	if e.Data.Permissions != nil {
 		r.Permissions = new(e.Data.Permissions.String())

@@ -17,7 +17,7 @@ func (t tables) attach(e *events.Event) error {
 	}
 	for _, file := range e.Data.Files {
 		home, err := t.homeOf(file)
-		if err == nil && (home == e.Entry || home == 0 && uploads.Owner(file) == e.Actor) {
+		if err == nil && (home == e.Entry || home == 0 && uploads.Owner(file) == e.Sender()) {
 			err = t.Exec(`INSERT INTO attachments VALUES (?, ?, ?)`, file, e.Seq, e.Entry)
 		}
 		if err != nil {

@@ -44,9 +44,13 @@ CREATE INDEX memberships_by_group ON memberships (grp, user);
 CREATE TABLE entries (
   id INTEGER PRIMARY KEY, version INTEGER, parent INTEGER, template INTEGER, grp INTEGER,
   author INTEGER, creator INTEGER, permissions INTEGER, executable INTEGER, priority INTEGER,
-  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER, held INTEGER,
+  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER, held INTEGER, editor INTEGER,
   title TEXT NOT NULL, subtitle TEXT NOT NULL, body TEXT NOT NULL
 );
+-- These serve scripts.
+CREATE INDEX entries_by_author ON entries (author);
+CREATE INDEX code ON entries (executable, title) WHERE executable != 0;
+CREATE INDEX parentless ON entries (id) WHERE parent = 0;
 
 -- Each entry after each of its events. The texts are the event's own: NULL if
 -- it left one alone, and for an append only what was added. An erased one
@@ -54,11 +58,12 @@ CREATE TABLE entries (
 CREATE TABLE revisions (
   id INTEGER, version INTEGER PRIMARY KEY, parent INTEGER, template INTEGER, grp INTEGER,
   author INTEGER, creator INTEGER, permissions INTEGER, executable INTEGER, priority INTEGER,
-  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER, held INTEGER,
+  size INTEGER, created INTEGER, date INTEGER, body_version INTEGER, deleted_by INTEGER, held INTEGER, editor INTEGER,
   kind TEXT NOT NULL, actor INTEGER NOT NULL, parent_author INTEGER NOT NULL, erased INTEGER NOT NULL,
   title TEXT, subtitle TEXT, body TEXT
 );
 CREATE INDEX revisions_by_entry ON revisions (id);
+CREATE INDEX past_code ON revisions (id) WHERE executable != 0;
 CREATE INDEX titles ON revisions (id) WHERE title IS NOT NULL;
 CREATE INDEX subtitles ON revisions (id) WHERE subtitle IS NOT NULL;
 

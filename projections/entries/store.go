@@ -20,6 +20,7 @@ type Store struct {
 	db     *sqlite.DB
 	render func(markdown string) string
 	mark   watermark.Mark
+	runner *runner
 }
 
 // Open opens the model at path. render turns a body into safe HTML.
@@ -28,7 +29,7 @@ func Open(ctx context.Context, path string, render func(markdown string) string)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, render: render}
+	s := &Store{db: db, render: render, runner: newRunner(render)}
 	at, err := s.Position(ctx)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())

@@ -23,15 +23,15 @@ type tables struct{ *sqlite.Tx }
 // The columns that hold a state.Entry, in both entries and revisions.
 const (
 	columns = `id, version, parent, template, grp, author, creator, permissions, executable, priority,
-		size, created, date, body_version, deleted_by, held`
-	marks = `?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?`
+		size, created, date, body_version, deleted_by, held, editor`
+	marks = `?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?`
 )
 
 func fields(e *state.Entry) []any {
 	return []any{
 		(*int64)(&e.ID), (*int64)(&e.Version), (*int64)(&e.Parent), (*int64)(&e.Template), (*int64)(&e.Group),
 		(*int64)(&e.Author), (*int64)(&e.Creator), (*uint32)(&e.Permissions), &e.Executable, &e.Priority,
-		&e.Size, &e.Created, &e.Date, (*int64)(&e.BodyVersion), (*int64)(&e.DeletedBy), &e.Held,
+		&e.Size, &e.Created, &e.Date, (*int64)(&e.BodyVersion), (*int64)(&e.DeletedBy), &e.Held, (*int64)(&e.Editor),
 	}
 }
 
@@ -39,7 +39,7 @@ func values(e state.Entry) []any {
 	return []any{
 		int64(e.ID), int64(e.Version), int64(e.Parent), int64(e.Template), int64(e.Group),
 		int64(e.Author), int64(e.Creator), int64(e.Permissions), int64(e.Executable), int64(e.Priority),
-		int64(e.Size), e.Created, e.Date, int64(e.BodyVersion), int64(e.DeletedBy), e.Held,
+		int64(e.Size), e.Created, e.Date, int64(e.BodyVersion), int64(e.DeletedBy), e.Held, int64(e.Editor),
 	}
 }
 

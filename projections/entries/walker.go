@@ -143,7 +143,7 @@ func (w *walker) each(visit func(then, now version) bool) (err error) {
 
 const (
 	selectSiblings = `SELECT id, version, e.parent, template, grp, author, creator, permissions, executable, priority,
-			size, created, date, body_version, deleted_by, held,
+			size, created, date, body_version, deleted_by, held, editor,
 			EXISTS (SELECT 1 FROM places below WHERE below.parent = id), p.rank, p.title_key
 		FROM places p CROSS JOIN entries e ON id = p.entry
 		WHERE p.parent = ?1 AND since <= ?2 AND until > ?2 AND `

@@ -52,6 +52,7 @@ func New(b *backend.Backend) *API {
 	a.routeGroups()
 	a.routeReads()
 	a.routeWrites()
+	a.routeScripts()
 	a.routeHistory()
 	a.routeAudit()
 	a.routeSearch()

@@ -48,6 +48,8 @@ type Backend struct {
 	SetupToken string
 	// Limits is nil when rate limits are off.
 	Limits *Limits
+
+	activator commands.Activator
 }
 
 // Do carries out a command for the caller, and returns once their next read will show it.
