@@ -11,6 +11,7 @@ import (
 	"cadre/events"
 	"cadre/internal/diff"
 	"cadre/internal/fault"
+	"cadre/internal/state"
 	"cadre/internal/uploads"
 	"cadre/projections/entries"
 )
@@ -74,6 +75,8 @@ type composer struct {
 	Quoted bool
 	// Audience is the choice of who a new entry is for, if that is offered.
 	Audience *audience
+	// Code is set if Body is code.
+	Code *codeForm
 	// Preview is Body as it would look, if that was asked for.
 	Preview *template.HTML
 
@@ -121,6 +124,8 @@ func (p *Pages) offer(a action) handler {
 			return err
 		case a.right == 'd' && page.Target.Held && page.Target.May('d'):
 			return fault.New(fault.Forbidden, "entry %d is held: that cannot be done until a moderator releases it", id)
+		case a.Name == edit.Name && page.Target.Executable != state.Plain:
+			return seeOther(w, entryPath(id, "/"+editCode.Name))
 		case page.Target.May(a.right):
 			if a.Name == reply.Name && r.URL.Query().Has("quote") {
 				page.Form.Body, page.Form.Quoted = quotation(page.Target.Body), true
@@ -169,6 +174,9 @@ func (p *Pages) perform(a action) handler {
 		}
 		// A writer may be unable to read what they wrote, or even where they wrote it.
 		address := p.landing(r, result.Entry, id)
+		if a.Name == addCode.Name || a.Name == editCode.Name {
+			address = entryURL(result.Entry) // code runs on its own page, and not in its thread
+		}
 		if r.PostForm.Has("recursive") && (result.LeftAlone > 0 || a.Name == remove.Name) {
 			address = sweptURL(result)
 		}
@@ -207,6 +215,9 @@ func (p *Pages) refilled(r *http.Request, a action, id events.EntryID) actionPag
 	if sent.Has("compared") && page.Target != nil && page.Target.Version == form.Base {
 		form.Theirs = &page.Target.Body
 	}
+	if a.Name == addCode.Name || a.Name == editCode.Name {
+		form.keepCode(sent)
+	}
 	if sent.Has("preset") {
 		form.keepAudience(sent)
 	}
@@ -217,7 +228,7 @@ func (p *Pages) refilled(r *http.Request, a action, id events.EntryID) actionPag
 func (p *Pages) offerAgain(w http.ResponseWriter, r *http.Request, a action, id events.EntryID, refusal error) error {
 	page := p.refilled(r, a, id)
 	form := page.Form
-	if fault.Is(refusal, fault.Conflict) && a.Name == edit.Name && page.Target != nil {
+	if fault.Is(refusal, fault.Conflict) && (a.Name == edit.Name || a.Name == editCode.Name) && page.Target != nil {
 		// The form takes the present version as its base, since its user is now shown that.
 		form.Theirs, form.Base = &page.Target.Body, page.Target.Version
 	}

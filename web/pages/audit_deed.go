@@ -124,3 +124,11 @@ func groupName(v *entries.View, id events.GroupID) (string, error) {
 	}
 	return group.Name, err
 }
+
+// Through names the script that did it, or is empty.
+func (d deed) Through() string {
+	if d.Script == nil {
+		return ""
+	}
+	return entryName(d.Script.Title, int64(d.Script.Entry))
+}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"cadre/events"
+	"cadre/internal/fault"
 	"cadre/projections/activity"
 	"cadre/projections/entries"
 )
@@ -40,6 +41,8 @@ type entryPage struct {
 	Lens  lens
 	// Playback is the slider of a thread that is shown as it was.
 	Playback *playback
+	// Drawing is what the entry's template or script makes of it.
+	Drawing drawing
 
 	// read is how far showing the page moves the viewer's mark in the thread, or 0.
 	read events.Seq
@@ -90,7 +93,12 @@ func (p *Pages) showEntry(w http.ResponseWriter, r *http.Request, id events.Entr
 		return seeOther(w, entryURL(id))
 	} else if other, ok := errors.AsType[elsewhere](err); ok {
 		return seeOther(w, string(other))
+	} else if fault.Is(err, fault.NotFound) {
+		return p.showScript(w, r, id, err)
 	} else if err != nil {
+		return err
+	}
+	if err := p.addDrawing(r, &page); err != nil {
 		return err
 	}
 	p.markRead(r, id, page.read)

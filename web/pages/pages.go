@@ -73,6 +73,7 @@ func New(b *backend.Backend) (p *Pages, err error) {
 	p.route("GET /audit/entries/{id}", p.forAuditors(p.auditEntry))
 	p.routeCommunity()
 	p.routeWriting()
+	p.routeScripts()
 	p.routeActivity()
 	p.route("GET /files/{id}/{name}", p.file)
 	p.route("/", p.unrouted)

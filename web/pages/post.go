@@ -56,6 +56,7 @@ var facts = map[string]func(post) bool{
 	"orphan":   func(p post) bool { return p.Orphan },
 	"reply":    func(p post) bool { return p.May('c') },
 	"append":   func(p post) bool { return p.May('a') && p.Executable == 0 },
+	"drawn":    func(p post) bool { return p.script() || p.Template != 0 },
 	"edit":     func(p post) bool { return p.May('e') },
 	"delete":   post.directable,
 	"held":     func(p post) bool { return p.Held },

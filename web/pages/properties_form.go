@@ -11,6 +11,7 @@ import (
 	"cadre/commands"
 	"cadre/internal/access"
 	"cadre/internal/fault"
+	"cadre/projections/entries"
 )
 
 // The two choices that are relative to the setting that the form started from.
@@ -43,6 +44,7 @@ type propertiesForm struct {
 
 	// changes are the user's own, and present the entry's values now.
 	changes, present propertyValues
+	templates        []entries.Template
 }
 
 func (s scene) propertiesForm() (*propertiesForm, error) {
@@ -60,6 +62,9 @@ func (s scene) propertiesForm() (*propertiesForm, error) {
 	form := &propertiesForm{
 		Key: rand.Text(), SignedIn: s.viewer.ID != 0, Values: maps.Clone(present), Was: maps.Clone(present), present: present,
 		Audience: audience{Groups: options}, Rights: rightsOver(s.entry.Executable),
+	}
+	if form.templates, err = s.view.Templates(); err != nil {
+		return nil, err
 	}
 	return form, form.align()
 }

@@ -11,14 +11,14 @@ import (
 
 // roles decides which tools a viewer is offered. The commands and queries have the last word.
 type roles struct {
-	Admin, Auditor bool
+	Admin, Auditor, Scripter bool
 	// Moderator holds for admins too.
 	Moderator bool
 }
 
 func rolesIn(v *entries.View) roles {
 	admin := v.In(access.Admins)
-	return roles{Admin: admin, Auditor: v.In(access.Auditors), Moderator: admin || v.In(access.Moderators)}
+	return roles{Admin: admin, Scripter: v.In(access.Scripters), Auditor: v.In(access.Auditors), Moderator: admin || v.In(access.Moderators)}
 }
 
 func (p *Pages) roles(r *http.Request) (roles, error) {

@@ -213,6 +213,7 @@ export class LivePage {
       if (followsOn) for (const message of this.#meanwhile ?? []) this.#apply(message);
       this.#renameAddressees();
     });
+    document.dispatchEvent(new CustomEvent("cadre:fetched", { detail: page }));
     if (followsOn) this.#watch.advance(this.#fetched);
     else this.#watch.startFrom(this.#fetched, epoch);
   }

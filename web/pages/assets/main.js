@@ -1,6 +1,7 @@
 // Starts what a page has use for. Every page works without it.
 
 import { enhanceForms } from "./composer.js";
+import { Drawing } from "./drawing.js";
 import { LivePage } from "./live.js";
 import { enhanceMenus } from "./menu.js";
 import { followNotices } from "./notices.js";
@@ -8,6 +9,8 @@ import { Playback } from "./playback.js";
 import { localiseTimes } from "./time.js";
 
 localiseTimes(document);
+const drawing = document.querySelector("#drawing");
+if (drawing instanceof HTMLElement) new Drawing(drawing);
 const watched = document.querySelector("[data-watch]");
 enhanceForms(watched instanceof HTMLElement ? new LivePage(watched) : null);
 if (!watched) followNotices();
@@ -16,3 +19,5 @@ const slider = document.querySelector("form[data-positions]");
 if (slider instanceof HTMLFormElement) new Playback(slider);
 const properties = document.querySelector("form#properties");
 if (properties instanceof HTMLFormElement) import("./properties.js").then(({ reviewLive }) => reviewLive(properties));
+const code = document.querySelector("textarea.source");
+if (code instanceof HTMLTextAreaElement) import("./code.js").then(({ equipCode }) => equipCode(code));

@@ -16,6 +16,7 @@ const PRIVATE = /^.{13}-.{4}-.$/;
  * @property {number} priority
  * @property {number} version
  * @property {number} executable
+ * @property {number} template
  * @property {number} author
  * @property {number} creator
  * @property {string} author_name
@@ -60,6 +61,7 @@ function factsOf(entry, place) {
     orphan: !!place.orphan,
     reply: may("c"),
     append: may("a") && entry.executable === 0,
+    drawn: entry.executable === 1 || entry.executable === 2 || entry.template !== 0,
     edit: may("e"),
     delete: directable,
     held: entry.held,
@@ -101,7 +103,7 @@ export function build(entry, place) {
 
   /** @type {Record<string, string>} */
   const links = {
-    context: `/e/${id}/context`, parent: `/e/${parent}/context`, author: `/u/${encodeURIComponent(entry.author_handle)}`,
+    page: `/e/${id}`, context: `/e/${id}/context`, parent: `/e/${parent}/context`, author: `/u/${encodeURIComponent(entry.author_handle)}`,
   };
   for (const link of findAll(item, "[data-link], [data-action]")) {
     const { link: target = "", action } = link.dataset;

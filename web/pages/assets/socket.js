@@ -17,6 +17,7 @@ const RESUME_IN = /resume in (\d+) ms$/;
  *   | {type: "heartbeat", seq?: number}
  *   | {type: "notices", seq?: undefined, unread: number}
  *   | {type: "typing", seq?: undefined, parent: number, user: number, name: string}
+ *   | {type: "drawn", seq?: undefined, id: number, html: string, digest: string, tabs?: string[], plain?: boolean, children?: boolean, code?: string}
  *   | {type: "error", seq?: undefined, watch?: number, code: string}} Message
  *
  * @typedef {object} Listener
@@ -26,6 +27,9 @@ const RESUME_IN = /resume in (\d+) ms$/;
  */
 
 export class Watch {
+  /** @type {Set<{opened: (watch: Watch) => void, message: (message: Message) => void}>} Those who share the page's socket. */
+  static riders = new Set();
+
   /** @type {WebSocket | null} */
   #socket = null;
   /** The one timer: for the next attempt, the next ping, or giving up on an answer. */
@@ -108,6 +112,7 @@ export class Watch {
     socket.onopen = () => {
       if (this.#entry) this.send({ op: "watch", entry: this.#entry, after: this.seq, epoch: this.epoch, typing: true });
       if (document.body.dataset.viewer !== "0") this.send({ op: "notices" });
+      for (const rider of Watch.riders) rider.opened(this);
       this.#heard();
     };
     socket.onmessage = (frame) => {
@@ -134,6 +139,7 @@ export class Watch {
     this.#confirmed = message.seq ?? this.#confirmed;
     this.advance(this.#confirmed);
     this.#listener.message(message);
+    for (const rider of Watch.riders) rider.message(message);
   }
 
   #heard() {
