@@ -18,7 +18,7 @@ const (
 	// freeAttempts is how often an activation runs beside other writers before it makes them wait.
 	freeAttempts = 2
 	// heldAttempts is how often it may then do so, for at most maxHold each time.
-	heldAttempts = 2
+	heldAttempts = 5
 	maxHold      = time.Second
 )
 

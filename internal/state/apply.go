@@ -39,8 +39,9 @@ func (s *Site) Apply(e *events.Event) error {
 		s.Imports[source] = Import{e.User, e.Entry}
 		s.onUndo(func() { delete(s.Imports, source) })
 	}
-	if e.Entry == 0 {
-		s.lastGeneral = max(s.lastGeneral, e.Seq) // too late a value costs only a retry, so it needs no undo
+	if general := s.LastGeneral; e.Entry == 0 {
+		s.LastGeneral = e.Seq
+		s.onUndo(func() { s.LastGeneral = general })
 	}
 	s.keepFunctions(e)
 	s.keepTickets(e)

@@ -17,7 +17,7 @@ type Reads struct {
 func (s *Site) Outdates(r Reads) bool {
 	if s.Seq == r.At {
 		return false
-	} else if r.Any || s.lastGeneral > r.At {
+	} else if r.Any || s.LastGeneral > r.At {
 		return true
 	}
 	for id := range r.Entries {

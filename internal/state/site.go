@@ -67,6 +67,8 @@ type facts struct {
 	Reports events.EntryID
 	// Functions holds the titles of the functions that have one, deleted or not.
 	Functions map[events.EntryID]FunctionTitle
+	// LastGeneral is the last event that was about no entry.
+	LastGeneral events.Seq
 }
 
 // Site is the state of a whole site.
@@ -76,8 +78,6 @@ type Site struct {
 	userNames  map[string]bool
 	groupNames map[string]bool
 	receipts   map[string]*Receipt
-	// lastGeneral is no earlier than the last event that was about no entry.
-	lastGeneral events.Seq
 
 	// undo reverses, last first, all that was applied since Begin.
 	undo      []func()
@@ -100,7 +100,7 @@ func index(f facts) *Site {
 	if s.Imports == nil {
 		s.Imports = map[digest]Import{}
 	}
-	if s.lastGeneral = s.Seq; s.Functions == nil {
+	if s.Functions == nil {
 		s.Functions = map[events.EntryID]FunctionTitle{}
 	}
 	if s.Tickets == nil {

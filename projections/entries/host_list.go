@@ -139,6 +139,8 @@ func (l listing) compare(a, b whole) int {
 // stored visits the snapshot's matching entries in order, each with enough of its text to compare it.
 func (l listing) stored(ctx context.Context, visit func(whole) bool) (err error) {
 	switch {
+	case l.Listing == octavia.Locate && l.Field == "parent" && l.Number != 0:
+		return l.newest(events.EntryID(l.Number), visit)
 	case l.Listing == octavia.Locate || l.Listing == octavia.Search:
 		l.reads.Any = true
 		return l.scan(ctx, visit)
@@ -166,6 +168,23 @@ func (l listing) stored(ctx context.Context, visit func(whole) bool) (err error)
 		return err == nil && visit(e)
 	})
 	return cmp.Or(failure, err)
+}
+
+// newest goes through an entry's children, highest id first.
+func (l listing) newest(parent events.EntryID, visit func(whole) bool) error {
+	l.reads.Entries[parent], l.reads.Lists[parent] = true, true
+	for below := events.EntryID(forever); ; {
+		var found []whole
+		var e whole
+		err := l.t.Each(selectTitled+`WHERE id IN (SELECT entry FROM places WHERE parent = ? AND until = ? AND entry < ? ORDER BY entry DESC LIMIT ?) ORDER BY id DESC`,
+			[]any{parent, int64(forever), below, scanSpan}, e.titledFields(), func() bool {
+				found, below = append(found, e), e.ID
+				return true
+			})
+		if err != nil || slices.ContainsFunc(found, func(e whole) bool { return !visit(e) }) || len(found) < scanSpan {
+			return err
+		}
+	}
 }
 
 // scan goes through the entries from the newest: by an index where the field has one, and else a span of ids at a time.

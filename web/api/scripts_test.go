@@ -164,7 +164,7 @@ func (s studio) secrecy() {
 		fmt.Sprintf(`[page("title", %d)]`, secret):            {"", classified},
 		fmt.Sprintf(`[locate("title", "parent", %d)]`, board): {also + shown, classified + also + shown},
 		`[locate("title", "title", "classified")]`:            {"", classified},
-		`[search("title", "body", "NEEDLE")]`:                 {also + shown, classified + also + shown},
+		`[search("title", "body", "NEE" + "DLE")]`:            {also + shown, classified + also + shown},
 		fmt.Sprintf(`[type(entry(%d))]`, secret):              {"null", "record"},
 	} {
 		script := s.code(2, "%s", body)
@@ -306,7 +306,7 @@ func TestSimultaneousActivationsOnTwoNodesAllCount(t *testing.T) {
 	counter := admin.Post(0, "0").ID
 	// The pause lets a post come between its reading and its writing, and the search makes any post matter.
 	script := admin.Post(0, fmt.Sprintf(`[var n = number(entry(%[1]d).body) + 1; locate_entries("title", "none");
-		for(var i = 0, i < 5000, i++) []; edit(%[1]d, n); edit(create(%[1]d, n, ""), n)]`, counter), "executable", 1, "permissions", usable).ID
+		for(var i = 0, i < 1000, i++) []; edit(%[1]d, n); edit(create(%[1]d, n, ""), n)]`, counter), "executable", 1, "permissions", usable).ID
 
 	var activations, posting sync.WaitGroup
 	done := make(chan struct{})

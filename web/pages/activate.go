@@ -10,6 +10,7 @@ import (
 	"cadre/commands"
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/projections/entries"
 )
 
 // routeScripts serves the forms that code draws, and the pages for writing code.
@@ -41,9 +42,14 @@ func (p *Pages) activate(w http.ResponseWriter, r *http.Request) error {
 	}
 	mode, key, fields := modeOf(r), r.PostForm.Get(keyField), maps.Clone(r.PostForm)
 	delete(fields, keyField)
-	printed, refusal := p.backend.Activate(r.Context(), key, commands.Activation{Entry: id, Mode: mode, Fields: fields})
+	delete(fields, signedInField)
+	// The code would otherwise take a member's form for the anonymous visitor's.
+	printed, refusal := entries.Drawing{}, errSignedOut
+	if signedIn(r) || !r.PostForm.Has(signedInField) {
+		printed, refusal = p.backend.Activate(r.Context(), key, commands.Activation{Entry: id, Mode: mode, Fields: fields})
+	}
 	view, unseen := p.backend.Draw(r.Context(), id, mode)
-	answer, status := drawingOf(id, mode, printed), http.StatusOK
+	answer, status := drawingOf(r, id, printed), http.StatusOK
 	if refusal != nil {
 		if fault.Is(refusal, fault.KeyReused) {
 			key, refusal = "", fault.New(fault.KeyReused, "this form was already sent once, with other values; send it again to use these as well")
@@ -51,8 +57,8 @@ func (p *Pages) activate(w http.ResponseWriter, r *http.Request) error {
 		if key == "" {
 			key = rand.Text()
 		}
-		answer = drawingOf(id, mode, view)
-		answer.HTML, answer.Unplaced = equipForms(view.HTML, key, fields)
+		answer = drawingOf(r, id, view)
+		answer.HTML, answer.Unplaced = equipForms(view.HTML, key, signedIn(r), fields)
 		status, answer.Problem = p.explain(r, refusal)
 	}
 	answer.Digest = view.Digest()

@@ -57,9 +57,10 @@ func (p post) script() bool {
 	return p.Executable == state.RunAsOwner || p.Executable == state.RunAsViewer
 }
 
-func drawingOf(id events.EntryID, mode string, d entries.Drawing) drawing {
+func drawingOf(r *http.Request, id events.EntryID, d entries.Drawing) drawing {
+	mode := modeOf(r)
 	shown := drawing{Entry: id, Mode: mode, Digest: d.Digest(), Children: d.DrewChildren}
-	shown.HTML, _ = equipForms(d.HTML, rand.Text(), nil)
+	shown.HTML, _ = equipForms(d.HTML, rand.Text(), signedIn(r), nil)
 	for _, name := range d.Tabs {
 		label := strings.TrimSuffix(sentence(strings.ReplaceAll(name, "_", " ")), ".")
 		shown.Tabs = append(shown.Tabs, tab{name, label, modeURL(id, name), name == mode})
@@ -73,7 +74,7 @@ func (p *Pages) draw(r *http.Request, id events.EntryID) (drawing, error) {
 		return answer, nil
 	}
 	d, err := p.backend.Draw(r.Context(), id, modeOf(r))
-	return drawingOf(id, modeOf(r), d), err
+	return drawingOf(r, id, d), err
 }
 
 // addDrawing runs the code of a page's own entry. No reply is run, so a thread costs one run at most.

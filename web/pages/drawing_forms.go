@@ -10,12 +10,16 @@ import (
 	"golang.org/x/net/html"
 )
 
-// keyField carries a drawn form's idempotency key. No field that code draws can have a colon in its name.
-const keyField = "cadre:key"
+// These carry a drawn form's idempotency key, and that it was given to someone who
+// was signed in. No field that code draws can have a colon in its name.
+const (
+	keyField      = "cadre:key"
+	signedInField = "cadre:signed_in"
+)
 
 // equipForms gives each form in sanitised HTML the key, and puts back what was
 // typed, unless that is nil. It also gives what was typed in no field that is there.
-func equipForms(drawn, key string, typed url.Values) (template.HTML, url.Values) {
+func equipForms(drawn, key string, signedIn bool, typed url.Values) (template.HTML, url.Values) {
 	if !strings.Contains(drawn, "<form ") {
 		return template.HTML(drawn), typed
 	}
@@ -31,6 +35,9 @@ func equipForms(drawn, key string, typed url.Values) (template.HTML, url.Values)
 		case t.Type != html.StartTagToken:
 		case t.Data == "form":
 			raw += `<input type="hidden" name="` + keyField + `" value="` + html.EscapeString(key) + `">`
+			if signedIn {
+				raw += `<input type="hidden" name="` + signedInField + `" value="1">`
+			}
 		case typed == nil:
 		case t.Data == "textarea":
 			if text, ok := f.take(attributeOf(t, "name")); ok {

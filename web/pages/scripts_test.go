@@ -46,7 +46,10 @@ func TestScriptsWithoutJavaScript(t *testing.T) {
 	t.Run("the contact form keeps what was typed, and writes in private", func(t *testing.T) {
 		contact := ids["Contact us"]
 		refused := visit(t, site, ann).drawn(contact, "view").send("subject", "", "message", "Dear <b>all</b>").want(http.StatusUnprocessableEntity, "rite a subject")
-		refused.form(at(contact, "/activate?mode=view")).send("subject", "Hello").want(http.StatusOK, "delivered")
+		again := refused.form(at(contact, "/activate?mode=view"))
+		form{visit(t, site, nil), again.action, again.values}.send("subject", "Hello").want(http.StatusUnauthorized, "signed out", "Dear <b>all</b>")
+		answer := textOf(again.send().want(http.StatusOK).one("class", "card drawn"))
+		equal(t, "the answer's start", strings.Fields(answer)[0], "Thank")
 		letter := admin.List(ids["Letters"], "children").Items[0]
 		equal(t, "the letter", letter.Title+"|"+letter.Body, "From ann: Hello|Dear <b>all</b>")
 		ann.On(letter.ID, "GET", nil).Want(http.StatusNotFound)

@@ -1,8 +1,8 @@
 // Keeps what a template or script drew current, and sends its forms without leaving the page.
 
 import { fetchPage, find, findAll, need } from "./dom.js";
-import { problem } from "./make.js";
-import { KEY_FIELD, morph } from "./morph.js";
+import { make, problem } from "./make.js";
+import { morph } from "./morph.js";
 import { Watch } from "./socket.js";
 import { keepStill } from "./viewport.js";
 
@@ -11,6 +11,27 @@ const KEY_BYTES = 16;
 const NO_ANSWER = "The server did not answer. Sending the form again will not count twice.";
 
 /** @typedef {Extract<import("./socket.js").Message, {type: "drawn"}>} Drawn */
+
+function newKey() {
+  return crypto.getRandomValues(new Uint8Array(KEY_BYTES)).join("-");
+}
+
+/**
+ * Gives the fields that the server adds to a drawn form: see drawing_forms.go.
+ * @param {string} key
+ */
+function ownFields(key) {
+  return [["cadre:key", key], ...(document.body.dataset.viewer === "0" ? [] : [["cadre:signed_in", "1"]])];
+}
+
+/**
+ * Readies a form that the browser will send itself, and that a live message has drawn.
+ * @param {HTMLFormElement} form
+ */
+function equip(form) {
+  if (new FormData(form).has("cadre:key")) return;
+  for (const [name, value] of ownFields(newKey())) Element.prototype.append.call(form, make("input", { type: "hidden", name, value }));
+}
 
 export class Drawing {
   #element;
@@ -41,7 +62,8 @@ export class Drawing {
     document.addEventListener("cadre:fetched", (event) => this.#adopt(/** @type {CustomEvent<Document>} */ (event).detail));
     element.addEventListener("submit", (event) => {
       const form = /** @type {HTMLFormElement} */ (event.target);
-      if (!this.#sending && this.#isOwn(form)) this.#send(form, event.submitter);
+      if (!this.#isOwn(form)) equip(form);
+      else if (!this.#sending) this.#send(form, event.submitter);
       if (this.#sending) event.preventDefault();
     });
   }
@@ -111,8 +133,8 @@ export class Drawing {
    */
   async #send(form, submitter) {
     const body = new URLSearchParams([...new FormData(form, submitter)].map(([name, value]) => [name, String(value)]));
-    this.#key ||= crypto.getRandomValues(new Uint8Array(KEY_BYTES)).join("-");
-    body.set(KEY_FIELD, this.#key);
+    this.#key ||= newKey();
+    for (const [name, value] of ownFields(this.#key)) body.set(name, value);
     const { entry, mode = "" } = this.#element.dataset;
     [this.#sending, this.#missed, this.#element.ariaBusy] = [true, null, "true"];
     const answer = await fetchPage(`/e/${entry}/activate?mode=${encodeURIComponent(mode)}`, { method: "POST", body }).catch(() => null);

@@ -1,7 +1,7 @@
 // Changes markup in place. An element that stays keeps what was typed in it, its focus and its scroll.
 
-/** The hidden field that holds a drawn form's idempotency key. */
-export const KEY_FIELD = "cadre:key";
+/** How the names start of the hidden fields that a page adds to a drawn form, and a live message does not. */
+const OWN_FIELDS = "cadre:";
 
 /**
  * Gives what two nodes must share to be taken for the same one.
@@ -13,7 +13,7 @@ function likeness(node, exact) {
   const controls = [node, ...node.querySelectorAll("input, textarea, select")].map((control) => {
     const [name, type] = [control.getAttribute("name"), control.getAttribute("type")];
     const valued = type === "radio" || type === "checkbox" || (exact && type === "hidden");
-    return name === KEY_FIELD ? "" : [control.nodeName, name, type, valued && control.getAttribute("value")].join();
+    return name?.startsWith(OWN_FIELDS) ? "" : [control.nodeName, name, type, valued && control.getAttribute("value")].join();
   });
   return [exact && node.getAttribute("class"), ...controls.filter(Boolean)].join(" ");
 }
