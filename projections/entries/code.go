@@ -2,7 +2,6 @@ package entries
 
 import (
 	"context"
-	"html"
 	"time"
 
 	"cadre/events"
@@ -13,14 +12,6 @@ import (
 
 // maxTemplates is how many a picker offers.
 const maxTemplates = 500
-
-// bodyHTML shows code as it is written, and any other body as Markdown.
-func bodyHTML(v version, body string, render func(string) string) string {
-	if v.Executable == state.Plain || body == "" {
-		return render(body)
-	}
-	return `<pre tabindex="0"><code>` + html.EscapeString(body) + "</code></pre>"
-}
 
 func moment(milliseconds int64) time.Time { return time.UnixMilli(milliseconds).UTC() }
 

@@ -15,7 +15,7 @@ type Entry struct {
 	Title        string         `json:"title"`
 	Subtitle     string         `json:"subtitle"`
 	Body         string         `json:"body" doc:"Markdown"`
-	HTML         string         `json:"html" doc:"The body, rendered and sanitised; for an executable entry, its source as code"`
+	HTML         string         `json:"html" doc:"The body, rendered and sanitised"`
 	Parent       events.EntryID `json:"parent"`
 	Group        events.GroupID `json:"group"`
 	Author       events.UserID  `json:"author"`
@@ -53,7 +53,7 @@ func (t tables) show(all []version, viewer access.Viewer, render func(string) st
 	for i, v := range all {
 		text := texts[v.Version]
 		shown[i] = Entry{
-			ID: v.ID, Title: text.title, Subtitle: text.subtitle, Body: text.body, HTML: bodyHTML(v, text.body, render),
+			ID: v.ID, Title: text.title, Subtitle: text.subtitle, Body: text.body, HTML: render(text.body),
 			Parent: v.Parent, Group: v.Group, Template: v.Template, Executable: int(v.Executable), Priority: int(v.Priority),
 			Author: v.Author, AuthorName: users[v.Author].DisplayName, AuthorHandle: users[v.Author].Name,
 			Creator: v.Creator, CreatorName: users[v.Creator].DisplayName,

@@ -118,6 +118,12 @@ func TestEveryPageIsAccessibleInBothThemesAndFitsAPhone(t *testing.T) {
 	in.write("[name=reason]", "Again"+kb.Enter)
 	in.inspect("outcome")
 
+	script := admin.Post(testkit.General, `<form><label>Name <input name="n"></label><button>Go</button></form>`, "executable", 2, "permissions", "cadre-----------a---").ID
+	guest.visit(at(script, ""))
+	in.visit(at(script, "/source"), at(script, "/edit-code"))
+	in.eval(`Object.assign(document.querySelector(".composer"), { action: "/syntax" }).submit()`)
+	in.inspect("syntax")
+
 	// A thread, with a form and a menu open, both by keyboard.
 	in.watch(at(thread, ""))
 	in.write(item(reply)+" [data-action=reply]", kb.Enter)

@@ -109,8 +109,13 @@ func (p post) Credit() string {
 // Label is what to call it in a heading or a link.
 func (p post) Label() string { return cmp.Or(strings.TrimSpace(p.Title), "Post by "+p.Credit()) }
 
-// Content is the body, which the Markdown renderer has sanitised.
-func (p post) Content() template.HTML { return template.HTML(p.HTML) }
+// Content is the body, which the Markdown renderer has sanitised. Code shows as it is written.
+func (p post) Content() template.HTML {
+	if p.Executable != 0 && p.HTML != "" {
+		return template.HTML(`<pre tabindex="0"><code>` + template.HTMLEscapeString(p.Body) + "</code></pre>")
+	}
+	return template.HTML(p.HTML)
+}
 
 // Excerpt is the start of the body, as plain text.
 func (p post) Excerpt() string { return excerpt(p.HTML) }

@@ -84,6 +84,7 @@ func TestScriptsWithoutJavaScript(t *testing.T) {
 		script := admin.Post(testkit.General, "[1 / 0]", "title", "Open", "executable", 2, "permissions", "cadre---re---re---re").ID
 		v := visit(t, site, ann)
 		v.get(at(script, "")).want(http.StatusOK, "not run it", "[1 / 0]")
+		equal(t, "the code on a function's page", v.get(at(ids["plural"], "")).texts("pre"), strings.TrimSpace(admin.Get(ids["plural"]).Body))
 		visit(t, site, admin).get(at(script, "")).want(http.StatusOK, "line 1, column 4", "Replies")
 		v.get(at(script, "/edit")).want(http.StatusOK, "saving makes this plain").form(at(script, "/edit-code")).send("body", "mine").
 			want(http.StatusOK, "became plain text because ann edited it")

@@ -2,6 +2,7 @@
 // see templates/parts/post.html, and post.go for the same facts.
 
 import { find, findAll, need, stamp } from "./dom.js";
+import { make } from "./make.js";
 import { localiseTimes } from "./time.js";
 
 /** How many colours the style sheet has for avatars. */
@@ -115,7 +116,8 @@ export function build(entry, place) {
   localiseTimes(item);
   const body = find(item, "[data-body]");
   // The server has sanitised it.
-  if (body) body.innerHTML = entry.html;
+  if (body && !entry.executable) body.innerHTML = entry.html;
+  else if (entry.html) body?.replaceChildren(make("pre", { tabIndex: 0 }, make("code", {}, entry.body)));
   return item;
 }
 
