@@ -35,6 +35,8 @@ type Config struct {
 	Logger   *slog.Logger
 	// Now tells the time. Nil means the system's clock.
 	Now func() time.Time
+	// Committed, if set, is told how long each request to Do took that succeeded.
+	Committed func(time.Duration)
 }
 
 // Committer decides requests in order and appends their events, guarded by the
@@ -136,11 +138,15 @@ func (c *Committer) Run(ctx context.Context) (err error) {
 
 // Do carries out a request. When it returns nil, the events are on disk.
 func (c *Committer) Do(ctx context.Context, r Request) (Result, error) {
+	began := time.Now()
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	result, err := c.wait(ctx, c.submit(ctx, r))
 	if need, ok := errors.AsType[*textNeeded](err); ok {
-		return c.supplyAndRetry(ctx, r, need)
+		result, err = c.supplyAndRetry(ctx, r, need)
+	}
+	if err == nil && c.cfg.Committed != nil {
+		c.cfg.Committed(time.Since(began))
 	}
 	return result, err
 }

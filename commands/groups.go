@@ -9,6 +9,9 @@ import (
 	"cadre/internal/names"
 )
 
+// maxFounded is how many groups one member may found. A group is never removed, and its name stays taken.
+const maxFounded = 50
+
 // FoundGroup makes a group. Its founder is its first member, and manages it.
 type FoundGroup struct {
 	Name string
@@ -17,6 +20,9 @@ type FoundGroup struct {
 func (c FoundGroup) decide(s situation) ([]*events.Event, error) {
 	if s.actor.User == access.Anonymous {
 		return nil, fault.New(fault.Forbidden, "sign in to found a group")
+	}
+	if !s.actor.In(access.Admins) && s.foundedBy(s.actor.User) >= maxFounded {
+		return nil, fault.New(fault.Conflict, "one member may found at most %d groups; an admin can found more", maxFounded)
 	}
 	name, err := names.Clean(c.Name)
 	if err != nil {
@@ -28,6 +34,15 @@ func (c FoundGroup) decide(s situation) ([]*events.Event, error) {
 	founded := groupFounded(s.actor.User, s.site.NextGroup(), name)
 	joined := &events.Event{Kind: events.GroupJoined, Actor: s.actor.User, User: s.actor.User, Group: founded.Group}
 	return []*events.Event{founded, joined}, nil
+}
+
+func (s situation) foundedBy(user access.UserID) (count int) {
+	for _, group := range s.site.Groups {
+		if group.Founder == user {
+			count++
+		}
+	}
+	return count
 }
 
 func groupFounded(founder access.UserID, id access.GroupID, name string) *events.Event {

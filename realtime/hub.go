@@ -14,6 +14,7 @@ import (
 	"context"
 	"log/slog"
 	"maps"
+	"net/http"
 	"slices"
 	"sync"
 	"time"
@@ -23,6 +24,8 @@ import (
 
 	"cadre/events"
 	"cadre/internal/access"
+	"cadre/internal/origins"
+	"cadre/internal/throttle"
 	"cadre/projections/entries"
 )
 
@@ -52,6 +55,10 @@ type Config struct {
 	Logger *slog.Logger
 	// Heartbeat is how often each socket is pinged. Zero means the default.
 	Heartbeat time.Duration
+	// MaxSockets is how many may be open in all. Zero means the default.
+	MaxSockets int
+	// Limits is nil when rate limits are off, and with them the caps on one user's and one address's sockets.
+	Limits *throttle.Limits
 }
 
 // Hub delivers changes to the sockets that may see them.
@@ -62,6 +69,9 @@ type Hub struct {
 	serving sync.WaitGroup
 	board   *noticeBoard
 	easel   easel
+	census  *census
+	// reportOrigin logs a request from a page that is not the site's.
+	reportOrigin func(*http.Request)
 
 	mu     sync.Mutex
 	feed   *entries.Feed
@@ -90,6 +100,7 @@ func New(cfg Config) *Hub {
 	}
 	h := &Hub{
 		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes), board: newNoticeBoard(),
+		census: newCensus(cfg.MaxSockets, cfg.Limits), reportOrigin: origins.Reporter(cfg.Logger, "a socket", cfg.Origin),
 		sockets: map[*socket]bool{}, byRoot: index[events.EntryID]{}, byUser: index[events.UserID]{},
 	}
 	applied, _ := cfg.Store.Applied()
@@ -187,12 +198,14 @@ func (h *Hub) tell(w *watch, encoded *audiences) {
 }
 
 func (h *Hub) add(w *watch) {
+	h.census.watches.Add(1)
 	w.socket.watches[w.root] = w
 	h.byRoot.add(w.root, w)
 	h.byUser.add(w.viewer.User, w)
 }
 
 func (h *Hub) remove(w *watch) {
+	h.census.watches.Add(-1)
 	delete(w.socket.watches, w.root)
 	h.byRoot.remove(w.root, w)
 	h.byUser.remove(w.viewer.User, w)

@@ -335,6 +335,8 @@ func TestAReaderThatStopsIsDroppedAndHoldsUpNobody(t *testing.T) {
 	}
 	for range posts {
 		if _, err := stalled.Receive(); err != nil {
+			_ = stalled.Conn.Close()
+			s.AwaitMetric(`cadre_socket_drops_total{cause="slow"} 1`)
 			return
 		}
 	}

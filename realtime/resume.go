@@ -28,6 +28,9 @@ func (h *Hub) watch(ctx context.Context, s *socket, r request) error {
 	if h.unwatch(s, r.Entry) >= maxWatches {
 		return fault.New(fault.TooLarge, "one socket may watch at most %d entries", maxWatches)
 	}
+	if err := h.census.roomForWatch(); err != nil {
+		return err
+	}
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	if err := h.awaitPosition(ctx, r.After); err != nil {

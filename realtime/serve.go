@@ -14,6 +14,7 @@ import (
 
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/internal/throttle"
 )
 
 const (
@@ -29,6 +30,8 @@ type Session struct {
 	ID      string
 	User    events.UserID
 	Expires time.Time
+	// Caller is whom the socket and its requests are counted against.
+	Caller throttle.Caller
 	// Admitted is the log position at which they were let in.
 	Admitted events.Seq
 	// Check is called once the socket is known to the hub. It catches a sign-out
@@ -54,9 +57,11 @@ type request struct {
 // error, the caller must answer the request with it.
 func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, session Session) error {
 	if origin := r.Header.Get("Origin"); !h.trusts(origin, r.Host) {
-		h.cfg.Logger.Warn("refused a socket from another origin; behind a proxy, set --url to the site's public address",
-			"received", origin, "expected", h.cfg.Origin, "host", r.Host)
+		h.reportOrigin(r)
 		return fault.New(fault.Forbidden, "pages from another origin may not open a socket")
+	}
+	if err := h.census.enter(session.Caller); err != nil {
+		return err
 	}
 	var refused error
 	upgrader := websocket.Upgrader{
@@ -68,6 +73,7 @@ func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, session Session) err
 	}
 	conn, err := upgrader.Upgrade(w, r, nil)
 	if err != nil {
+		h.census.leave(session.Caller, "")
 		return refused // nil if the client went away after the upgrade began
 	}
 
@@ -103,10 +109,12 @@ func (h *Hub) listen(ctx context.Context, s *socket) {
 	for alive("") == nil {
 		_, reader, err := s.conn.NextReader()
 		if err != nil {
+			s.blame(err, dropSilent)
 			return
 		}
 		frame, err := io.ReadAll(io.LimitReader(reader, maxRequest+1))
 		if err != nil {
+			s.blame(err, dropSilent)
 			return
 		}
 		if len(frame) > maxRequest {
@@ -122,6 +130,10 @@ func (h *Hub) listen(ctx context.Context, s *socket) {
 }
 
 func (h *Hub) handle(ctx context.Context, s *socket, line []byte) {
+	if err := h.cfg.Limits.Take(throttle.SocketRequest, s.session.Caller); err != nil {
+		s.turnAway(err)
+		return
+	}
 	var r request
 	err := json.Unmarshal(line, &r)
 	switch {
@@ -149,6 +161,8 @@ func (h *Hub) handle(ctx context.Context, s *socket, line []byte) {
 	case fault.Is(err, fault.Internal):
 		h.cfg.Logger.Error("could not start a watch", "entry", r.Entry, "error", err)
 		s.close(closeFailed)
+	case fault.From(err).RetryAfter > 0:
+		s.turnAway(err)
 	default:
 		s.send(refusal(r.Entry, err))
 	}

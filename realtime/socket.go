@@ -28,15 +28,17 @@ type closing struct {
 	reason string
 	// flush sends what is waiting first.
 	flush bool
+	// cause is what the metrics count it under.
+	cause string
 }
 
 var (
-	closeSignedOut  = closing{websocket.ClosePolicyViolation, "signed out", false}
-	closeTooLarge   = closing{websocket.CloseMessageTooBig, "the frame is too large", true}
-	closeFailed     = closing{websocket.CloseInternalServerErr, "the server failed; reconnect and resume", true}
-	closeRestarting = closing{websocket.CloseServiceRestart, "the server is stopping", true}
-	closeStale      = closing{websocket.CloseTryAgainLater, "the server may be out of date", false}
-	closeTooSlow    = closing{websocket.CloseTryAgainLater, "too far behind; reconnect and resume", false}
+	closeSignedOut  = closing{websocket.ClosePolicyViolation, "signed out", false, dropSignedOut}
+	closeTooLarge   = closing{websocket.CloseMessageTooBig, "the frame is too large", true, dropFlooding}
+	closeFailed     = closing{websocket.CloseInternalServerErr, "the server failed; reconnect and resume", true, dropFailed}
+	closeRestarting = closing{websocket.CloseServiceRestart, "the server is stopping", true, dropStopping}
+	closeStale      = closing{websocket.CloseTryAgainLater, "the server may be out of date", false, dropStale}
+	closeTooSlow    = closing{websocket.CloseTryAgainLater, "too far behind; reconnect and resume", false, dropSlow}
 )
 
 // socket is one connection with its queue. It has a writing goroutine only while something waits.
@@ -55,6 +57,8 @@ type socket struct {
 	pingDue bool
 	writing bool
 	ending  *closing
+	// cause is why the server ended it, if it did.
+	cause string
 }
 
 // send queues lines. It never blocks.
@@ -94,7 +98,7 @@ func (s *socket) closeLocked(why closing) {
 	if s.ending != nil {
 		return
 	}
-	if s.ending = &why; !why.flush {
+	if s.ending, s.cause = &why, why.cause; !why.flush {
 		s.queue = nil
 	}
 	s.cancel()
@@ -138,6 +142,7 @@ func (s *socket) write() {
 			return
 		}
 		if err != nil {
+			s.blame(err, dropSlow)
 			s.drop()
 			return
 		}

@@ -24,6 +24,7 @@ func (h *Hub) admit(s *socket, serve func()) {
 	defer h.socketsMu.Unlock()
 	if h.stopped {
 		s.close(jittered(closeRestarting, 1))
+		h.census.leave(s.session.Caller, dropStopping)
 		return
 	}
 	h.sockets[s] = true
@@ -35,6 +36,7 @@ func (h *Hub) admit(s *socket, serve func()) {
 
 func (h *Hub) forget(s *socket) {
 	s.drop()
+	h.census.leave(s.session.Caller, s.dropCause())
 	h.board.forget(s)
 	h.easel.forget(s)
 	h.socketsMu.Lock()

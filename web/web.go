@@ -14,6 +14,9 @@ import (
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
 	"cadre/internal/marks"
+	"cadre/internal/origins"
+	"cadre/internal/status"
+	"cadre/internal/throttle"
 	"cadre/internal/uploads"
 	"cadre/projections/activity"
 	"cadre/projections/audit"
@@ -50,7 +53,12 @@ type Config struct {
 	URL *url.URL
 	// SetupToken opens the page /setup?token=… while the site has no admin.
 	SetupToken string
-	RateLimit  bool
+	// Limits is nil when rate limits are off.
+	Limits *throttle.Limits
+	// TrustedProxies are the addresses and networks whose X-Forwarded-For is believed.
+	TrustedProxies []string
+	// Status gives this node's figures.
+	Status func() status.Report
 	// CatchUp returns once reads reflect every write acknowledged so far, on any node. If it fails, the request is refused.
 	CatchUp func(context.Context) error
 	// Ready says why the site should get no traffic, or gives nil.
@@ -69,10 +77,11 @@ func New(cfg Config) (http.Handler, error) {
 	b := &backend.Backend{
 		Committer: cfg.Committer, Entries: cfg.Entries, Accounts: cfg.Accounts, Hub: cfg.Hub, Uploads: cfg.Uploads, Activity: cfg.Activity, Marks: cfg.Marks,
 		Audit: cfg.Audit, Search: cfg.Search, FinishErasures: cfg.FinishErasures, Logger: cfg.Logger, URL: cfg.URL, SetupToken: cfg.SetupToken,
-		CatchUp: cfg.CatchUp,
+		CatchUp: cfg.CatchUp, Limits: cfg.Limits, Status: cfg.Status,
 	}
-	if cfg.RateLimit {
-		b.Limits = backend.NewLimits()
+	front, err := newProxies(cfg.TrustedProxies, cfg.Logger)
+	if err != nil {
+		return nil, err
 	}
 	crossOrigin := http.NewCrossOriginProtection()
 	if err := crossOrigin.AddTrustedOrigin(cfg.URL.Scheme + "://" + cfg.URL.Host); err != nil {
@@ -83,13 +92,14 @@ func New(cfg Config) (http.Handler, error) {
 		return nil, err
 	}
 
+	report := origins.Reporter(cfg.Logger, "a write", cfg.URL.String())
 	mux := http.NewServeMux()
-	mux.Handle("/api/", sameOrigin(crossOrigin, api.New(b)))
-	mux.Handle("/", sameOrigin(crossOrigin, site))
+	mux.Handle("/api/", sameOrigin(crossOrigin, report, api.New(b)))
+	mux.Handle("/", sameOrigin(crossOrigin, report, site))
 	mux.Handle("GET /metrics", cfg.Metrics)
 	mux.Handle("GET /healthz", probe(func(context.Context) error { return nil }))
 	mux.Handle("GET /readyz", probe(cfg.Ready))
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	return edge(front, cfg.Logger, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
 		header.Set("Content-Security-Policy", contentPolicy)
 		header.Set("X-Content-Type-Options", "nosniff")
@@ -99,13 +109,14 @@ func New(cfg Config) (http.Handler, error) {
 		ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 		defer cancel()
 		mux.ServeHTTP(w, r.WithContext(ctx))
-	}), nil
+	})), nil
 }
 
 // sameOrigin refuses a write that a browser sends on behalf of another site.
-func sameOrigin(protection *http.CrossOriginProtection, next section) http.Handler {
+func sameOrigin(protection *http.CrossOriginProtection, report func(*http.Request), next section) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if protection.Check(r) != nil {
+			report(r)
 			next.Refuse(w, r, fault.New(fault.Forbidden, "the request came from a page on another site"))
 			return
 		}

@@ -4,7 +4,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"os"
 	"os/signal"
 	"syscall"
@@ -26,6 +25,7 @@ type commandLine struct {
 	Restore restoreCommand `cmd:"" help:"Make a site from a backup."`
 
 	ResetLink resetLinkCommand `cmd:"" help:"Print a one-time link that sets a user's password."`
+	Version   versionCommand   `cmd:"" help:"Print the version."`
 }
 
 // siteFlags say where a site lives.
@@ -34,6 +34,7 @@ type siteFlags struct {
 	NATS       string    `name:"nats" placeholder:"URL[,URL]" help:"Use an outside NATS server or cluster, not the embedded server."`
 	Clickhouse string    `placeholder:"DSN" help:"Keep the audit log in ClickHouse, such as clickhouse://user:password@host:9000/cadre."`
 	Replicas   int       `default:"1" enum:"1,2,3,4,5" placeholder:"N" help:"How many NATS servers hold the site, at least (default: 1)."`
+	Log        logFlags  `embed:"" prefix:"log-"`
 	Outside    natsFlags `embed:"" prefix:"nats-" group:"With --nats:"`
 }
 
@@ -55,7 +56,7 @@ func (f siteFlags) options(command string) app.Options {
 		Credentials: broker.Credentials{Token: n.Token, User: n.User, Password: n.Password, File: n.Creds, CA: n.CA, Cert: n.Cert, Key: n.Key},
 		Monitor:     n.Monitor,
 		Data:        f.Data, NATS: f.NATS, ClickHouse: f.Clickhouse, Replicas: f.Replicas,
-		Command: command, Logger: slog.New(slog.NewTextHandler(os.Stderr, nil)),
+		Command: command, Logger: f.Log.logger(),
 	}
 }
 

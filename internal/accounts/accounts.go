@@ -5,6 +5,7 @@ package accounts
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -26,6 +27,7 @@ type Accounts struct {
 	passwords *streams.Bucket
 	sessions  *streams.Bucket
 	hashing   *semaphore.Weighted
+	hashQueue atomic.Int64
 }
 
 // Open opens the buckets, and creates them with that many replicas if they are missing.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -22,8 +23,11 @@ const (
 	maxPassword = 1024 // bytes
 	// maxHashing is how many passwords are hashed at once, since each takes 19 MiB.
 	maxHashing = 2
-	saltBytes  = 16
-	keyBytes   = 32
+	// maxHashQueue is how many may be hashed or waiting: a few seconds' work. Any more are asked to come back after hashPause.
+	maxHashQueue = 256
+	hashPause    = 5 * time.Second
+	saltBytes    = 16
+	keyBytes     = 32
 )
 
 // cost is Argon2id's settings. Each hash records its own, so they can be raised.
@@ -101,6 +105,10 @@ func parseHash(hash string) (c cost, salt, key []byte, err error) {
 
 // derive normalises the password, since keyboards differ in how they send accents.
 func (a *Accounts) derive(ctx context.Context, password string, salt []byte, c cost) ([]byte, error) {
+	defer a.hashQueue.Add(-1)
+	if a.hashQueue.Add(1) > maxHashQueue {
+		return nil, fault.Later(hashPause, fault.Unavailable, "at most %d passwords may wait to be checked", maxHashQueue)
+	}
 	if err := a.hashing.Acquire(ctx, 1); err != nil {
 		return nil, fault.Wrap(err, fault.Unavailable, "the server is too busy to check a password")
 	}

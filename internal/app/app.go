@@ -15,6 +15,7 @@ import (
 	"cadre/internal/accounts"
 	"cadre/internal/broker"
 	"cadre/internal/marks"
+	"cadre/internal/status"
 	"cadre/internal/streams"
 	"cadre/internal/uploads"
 	"cadre/projections/activity"
@@ -60,6 +61,7 @@ type App struct {
 	audit    *audit.Store
 	search   *search.Index
 	metrics  *prometheus.Registry
+	commits  status.Timer
 	// failed ends, with the cause, when a part cannot go on.
 	failed context.Context
 	fail   context.CancelCauseFunc
@@ -155,7 +157,7 @@ func (a *App) connect() (err error) {
 }
 
 func (a *App) committerConfig(log *events.Log) commands.Config {
-	return commands.Config{Log: log, Conn: a.broker.JetStream.Conn(), Logger: a.opts.Logger}
+	return commands.Config{Log: log, Conn: a.broker.JetStream.Conn(), Logger: a.opts.Logger, Committed: a.commits.Observe}
 }
 
 // start runs a part until Close. If it fails, the site has failed.

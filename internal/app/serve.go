@@ -9,10 +9,9 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus/promhttp"
-
 	"cadre/internal/fault"
 	"cadre/internal/streams"
+	"cadre/internal/throttle"
 	"cadre/projections/audit"
 	"cadre/realtime"
 	"cadre/web"
@@ -28,7 +27,12 @@ type ServeOptions struct {
 	URL string
 	// AdminPassword, if set, makes the user "admin" on a site that has no admin.
 	AdminPassword string
-	RateLimit     bool
+	// Limits is nil when rate limits are off.
+	Limits *throttle.Limits
+	// TrustedProxies are the addresses and networks whose X-Forwarded-For is believed.
+	TrustedProxies []string
+	// MaxSockets is how many may be open in all. Zero means the default.
+	MaxSockets int
 	// Heartbeat is how often sockets are pinged. Zero means the default.
 	Heartbeat time.Duration
 	// Drain is how long a node that is told to stop goes on serving while it reports that it is not ready.
@@ -105,6 +109,7 @@ func (a *App) handler(ctx context.Context, d *door, opts ServeOptions) (handler 
 	hub := realtime.New(realtime.Config{
 		Store: a.Entries, Log: a.Log, Conn: a.broker.JetStream.Conn(), Notices: a.notices,
 		Origin: public.String(), Logger: a.opts.Logger, Heartbeat: opts.Heartbeat, Current: a.fresh.current,
+		MaxSockets: opts.MaxSockets, Limits: opts.Limits,
 	})
 	a.activity.Listen(hub.Nudge)
 	for _, run := range []func(context.Context){
@@ -118,13 +123,14 @@ func (a *App) handler(ctx context.Context, d *door, opts ServeOptions) (handler 
 		})
 	}
 
+	figures := &monitor{app: a, door: d, hub: hub, limits: opts.Limits, started: time.Now()}
 	handler, err = web.New(web.Config{
 		Committer: a.Committer, Entries: a.Entries, Accounts: a.accounts, Hub: hub, Logger: a.opts.Logger,
 		Audit: &audit.Console{Store: a.audit, Entries: a.Entries, Log: a.Log}, Search: a.search, FinishErasures: a.eraseNow,
 		Uploads: a.uploads, Activity: a.activity, Marks: a.marks,
-		URL: public, SetupToken: setupToken, RateLimit: opts.RateLimit,
+		URL: public, SetupToken: setupToken, Limits: opts.Limits, TrustedProxies: opts.TrustedProxies,
 		CatchUp: a.catchUp, Ready: func(context.Context) error { return a.ready(d) },
-		Metrics: promhttp.HandlerFor(a.metrics, promhttp.HandlerOpts{}),
+		Metrics: figures.metrics(), Status: figures.report,
 	})
 	return handler, func() {
 		link := ""

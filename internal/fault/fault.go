@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
 // Code is the stable name of a kind of refusal.
@@ -33,7 +34,9 @@ const (
 type Error struct {
 	Code    Code
 	Message string
-	cause   error
+	// RetryAfter is how long the caller should wait, in whole seconds, if a limit refused them.
+	RetryAfter time.Duration
+	cause      error
 }
 
 func (e *Error) Error() string {
@@ -48,6 +51,12 @@ func (e *Error) Unwrap() error { return e.cause }
 // New makes a refusal.
 func New(code Code, format string, args ...any) error {
 	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// Later makes the refusal of a limit that time will lift.
+func Later(wait time.Duration, code Code, format string, args ...any) error {
+	wait = (wait + time.Second - 1).Truncate(time.Second)
+	return &Error{Code: code, Message: fmt.Sprintf(format, args...) + "; try again in " + wait.String(), RetryAfter: wait}
 }
 
 // Wrap makes a refusal whose cause is for the operator's log, not for the user.

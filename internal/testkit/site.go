@@ -4,6 +4,7 @@ package testkit
 import (
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"log/slog"
 	"net"
@@ -15,6 +16,7 @@ import (
 
 	"cadre/events"
 	"cadre/internal/app"
+	"cadre/internal/throttle"
 )
 
 // Password is that of every user that a test makes, and of "admin".
@@ -35,9 +37,16 @@ type Options struct {
 	NATS       string
 	ClickHouse string
 	// NoAdmin leaves the site waiting for its set-up link to be used.
-	NoAdmin   bool
+	NoAdmin bool
+	// RateLimit turns the rate limits on, with their clock stopped.
 	RateLimit bool
 	Heartbeat time.Duration
+	// PublicURL is the address of a proxy in front. The site's URL is still its own.
+	PublicURL      string
+	TrustedProxies []string
+	MaxSockets     int
+	// LogTo is given the log as well.
+	LogTo io.Writer
 }
 
 // Site is a site served on loopback, from this process.
@@ -46,6 +55,7 @@ type Site struct {
 	Options
 	URL       string
 	SetupLink string
+	Limits    *throttle.Limits
 
 	t       testing.TB
 	address string
@@ -59,6 +69,9 @@ func Start(t testing.TB, opts Options) *Site {
 		opts.Data = t.TempDir()
 	}
 	s := &Site{Options: opts, t: t, address: "127.0.0.1:0"}
+	if now := time.Now(); opts.RateLimit {
+		s.Limits = throttle.New(func() time.Time { return now })
+	}
 	t.Cleanup(s.Stop)
 	s.Restart()
 	return s
@@ -71,8 +84,12 @@ func Logger(t testing.TB) *slog.Logger { return slog.New(slog.NewTextHandler(t.O
 func (s *Site) Restart() {
 	s.t.Helper()
 	s.Stop()
+	logger := Logger(s.t)
+	if s.LogTo != nil {
+		logger = slog.New(slog.NewTextHandler(io.MultiWriter(s.t.Output(), s.LogTo), nil))
+	}
 	opened, err := app.Open(s.t.Context(), app.Options{
-		Data: s.Data, NATS: s.NATS, ClickHouse: s.ClickHouse, Replicas: 1, Command: "serve", Logger: Logger(s.t),
+		Data: s.Data, NATS: s.NATS, ClickHouse: s.ClickHouse, Replicas: 1, Command: "serve", Logger: logger,
 	})
 	Check(s.t, err)
 	listener, err := new(net.ListenConfig).Listen(s.t.Context(), "tcp", s.address)
@@ -82,10 +99,11 @@ func (s *Site) Restart() {
 	s.App, s.address = opened, listener.Addr().String()
 
 	started, served := make(chan struct{}), make(chan error, 1)
-	opts := app.ServeOptions{Listener: listener, RateLimit: s.RateLimit, Heartbeat: s.Heartbeat, Started: func(address, link string) {
-		s.URL, s.SetupLink = address, link
+	opts := app.ServeOptions{Listener: listener, Limits: s.Limits, Heartbeat: s.Heartbeat, Started: func(_, link string) {
+		s.URL, s.SetupLink = "http://"+s.address, link
 		close(started)
 	}}
+	opts.URL, opts.TrustedProxies, opts.MaxSockets = s.PublicURL, s.TrustedProxies, s.MaxSockets
 	if !s.NoAdmin {
 		opts.AdminPassword = Password
 	}
@@ -111,6 +129,12 @@ func (s *Site) Stop() {
 		if err := stop(); err != nil {
 			s.t.Error(err)
 		}
+	}
+}
+
+// UseUp spends all of one allowance of a user on loopback.
+func (s *Site) UseUp(kind throttle.Kind, user events.UserID) {
+	for s.Limits.Take(kind, throttle.NewCaller(user, "127.0.0.1")) == nil {
 	}
 }
 

@@ -75,6 +75,7 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	// Every body is JSON, whatever a tool such as curl calls it.
 	r.Header.Set("Content-Type", "application/json")
 	a.mux.ServeHTTP(w, r)
+	backend.NoteRoute(r)
 }
 
 func (a *API) live(w http.ResponseWriter, r *http.Request) {
@@ -85,6 +86,7 @@ func (a *API) live(w http.ResponseWriter, r *http.Request) {
 	call := backend.CallOf(r.Context())
 	signedIn := call.Session
 	session := realtime.Session{ID: signedIn.ID, User: signedIn.User, Expires: signedIn.Expires, Admitted: call.Admitted}
+	session.Caller = call.Caller()
 	session.Check = func(ctx context.Context) error { return a.backend.Readmit(ctx, signedIn) }
 	if err := a.backend.Hub.Serve(w, r, session); err != nil {
 		a.Refuse(w, r, err)

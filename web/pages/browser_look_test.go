@@ -104,7 +104,7 @@ func TestEveryPageIsAccessibleInBothThemesAndFitsAPhone(t *testing.T) {
 	ann.Post(admin.Inbox, "Hello")
 	admin.On(reply, "POST /report", testkit.JSON{"reason": "Off topic"}).Want(http.StatusNoContent)
 	in.visit("/", at(testkit.General, ""), "/notifications", "/inbox", fmt.Sprint("/messages/", ann.ID), "/u/ann", "/search?q=link",
-		"/account", "/groups", "/groups/2", "/admin", "/reports", "/suspended", "/u/ann/suspend", "/u/ann/anonymise", "/erase",
+		"/account", "/groups", "/groups/2", "/admin", "/admin/status", "/reports", "/suspended", "/u/ann/suspend", "/u/ann/anonymise", "/erase",
 		"/audit", event(edit), fmt.Sprint("/audit/entries/", thread), at(thread, "?step=2"), at(thread, "/history"), at(thread, "/properties"),
 		at(thread, "/moderate"), at(thread, "/erase"), at(thread, fmt.Sprint("/revert?version=", first.Version)), at(reply, "/report"), at(reply, "/reply"))
 

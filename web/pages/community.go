@@ -27,6 +27,7 @@ func (p *Pages) routeCommunity() {
 	p.route("POST /u/{name}/reinstate", p.forModerators(p.reinstate))
 
 	p.route("GET /admin", p.forAdmins(p.admin))
+	p.route("GET /admin/status", p.forAdmins(p.status))
 	p.route("POST /admin", p.forAdmins(p.configure))
 	p.route("POST /admin/invitations", p.forAdmins(p.invite))
 	p.route("POST /admin/invitations/{id}/withdraw", p.forAdmins(p.withdraw))

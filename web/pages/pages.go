@@ -82,7 +82,10 @@ func New(b *backend.Backend) (p *Pages, err error) {
 	return p, nil
 }
 
-func (p *Pages) ServeHTTP(w http.ResponseWriter, r *http.Request) { p.mux.ServeHTTP(w, r) }
+func (p *Pages) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	p.mux.ServeHTTP(w, r)
+	backend.NoteRoute(r)
+}
 
 // Refuse answers a request with an error page.
 func (p *Pages) Refuse(w http.ResponseWriter, r *http.Request, err error) {

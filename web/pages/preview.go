@@ -8,6 +8,7 @@ import (
 	"cadre/events"
 	"cadre/internal/fault"
 	"cadre/internal/markdown"
+	"cadre/internal/throttle"
 )
 
 // maxPreview is the largest body that could be posted, in bytes.
@@ -26,13 +27,24 @@ func (p *Pages) preview(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	rendered := template.HTML(markdown.Preview(body))
+	refusal := p.backend.Spend(r.Context(), throttle.Preview)
+	var rendered template.HTML
+	if refusal == nil {
+		rendered = template.HTML(markdown.Preview(body))
+	}
 	for _, a := range previewable {
 		if a.Name == r.URL.Query().Get("form") {
-			page := p.refilled(r, a, id)
-			page.Form.Preview = &rendered
-			return p.render(w, r, http.StatusOK, "action", page.Form.Heading, page)
+			page, status := p.refilled(r, a, id), http.StatusOK
+			if refusal == nil {
+				page.Form.Preview = &rendered
+			} else {
+				status, page.Form.Problem = p.explain(r, refusal)
+			}
+			return p.render(w, r, status, "action", page.Form.Heading, page)
 		}
+	}
+	if refusal != nil {
+		return refusal
 	}
 	return p.render(w, r, http.StatusOK, "preview", "Preview", &rendered)
 }

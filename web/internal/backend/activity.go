@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"cadre/internal/marks"
+	"cadre/internal/throttle"
 	"cadre/projections/activity"
 	"cadre/projections/entries"
 )
@@ -19,5 +20,8 @@ func (b *Backend) Survey(ctx context.Context, v *entries.View, fn func(*activity
 
 // Mark changes how far the caller has read.
 func (b *Backend) Mark(ctx context.Context, change func(*marks.Marks)) error {
+	if err := b.Spend(ctx, throttle.Mark); err != nil {
+		return err
+	}
 	return b.Marks.Change(ctx, CallOf(ctx).Session.User, change)
 }

@@ -15,6 +15,8 @@ import (
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
 	"cadre/internal/marks"
+	"cadre/internal/status"
+	"cadre/internal/throttle"
 	"cadre/internal/uploads"
 	"cadre/projections/activity"
 	"cadre/projections/audit"
@@ -47,7 +49,9 @@ type Backend struct {
 	// SetupToken opens the set-up page while the site has no admin.
 	SetupToken string
 	// Limits is nil when rate limits are off.
-	Limits *Limits
+	Limits *throttle.Limits
+	// Status gives this node's figures.
+	Status func() status.Report
 
 	activator commands.Activator
 }
@@ -63,6 +67,9 @@ func (b *Backend) do(ctx context.Context, request commands.Request) (commands.Re
 	call := CallOf(ctx)
 	if call.walled {
 		return commands.Result{}, fault.Walled
+	}
+	if err := b.Spend(ctx, throttle.Write); err != nil {
+		return commands.Result{}, err
 	}
 	result, err := b.Committer.Do(ctx, request)
 	if err != nil {
@@ -128,11 +135,12 @@ var statuses = map[fault.Code]int{
 }
 
 // Explain gives an error's HTTP status and what is safe to say about it. It logs those that
-// are the server's fault, but for a stale node's, which says so once.
+// are the server's fault, but for a stale node's, which says so once, and a full one's, which would fill the log.
 func (b *Backend) Explain(ctx context.Context, err error) (int, *fault.Error) {
 	refusal := fault.From(err)
 	status := statuses[refusal.Code]
-	if status >= http.StatusInternalServerError && ctx.Err() != context.Canceled && !errors.Is(err, fault.Stale) {
+	askToWait(ctx, refusal.RetryAfter)
+	if status >= http.StatusInternalServerError && refusal.RetryAfter == 0 && ctx.Err() != context.Canceled && !errors.Is(err, fault.Stale) {
 		b.Logger.Error("a request failed", "error", err)
 	}
 	return status, refusal

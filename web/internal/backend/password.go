@@ -7,6 +7,7 @@ import (
 	"cadre/events"
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
+	"cadre/internal/throttle"
 	"cadre/projections/entries"
 )
 
@@ -40,8 +41,10 @@ func (b *Backend) repeatChange(ctx context.Context, key, name, password string) 
 	if key == "" {
 		return fault.WrongOldPassword
 	}
-	if _, err := b.checkPassword(ctx, name, password); err != nil {
+	if _, err := b.checkPassword(ctx, name, password); fault.Is(err, fault.Unauthorized) {
 		return fault.WrongOldPassword
+	} else if err != nil {
+		return err
 	}
 	// This is refused unless the key has been used for a change.
 	_, err := b.Do(ctx, key, commands.ChangePassword{})
@@ -82,6 +85,9 @@ func (b *Backend) ResetOf(ctx context.Context, secret string) (ticket entries.Ti
 
 // withPassword stores a hash for write to name in a command about the user of that name, and discards it if nothing came to.
 func (b *Backend) withPassword(ctx context.Context, name, password string, write func(login string) (commands.Result, error)) (commands.Result, error) {
+	if err := b.Spend(ctx, throttle.Password); err != nil {
+		return commands.Result{}, err
+	}
 	login, err := b.Accounts.StorePassword(ctx, password)
 	if err != nil {
 		return commands.Result{}, err

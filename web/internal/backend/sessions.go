@@ -8,6 +8,7 @@ import (
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
 	"cadre/internal/names"
+	"cadre/internal/throttle"
 )
 
 // maxTokens is how many API tokens one user may have.
@@ -69,6 +70,9 @@ func (b *Backend) RevokeCredential(ctx context.Context, id string, token bool) e
 // MakeToken gives the caller a new API token, which nobody can look up later. A
 // name is used once, so a request that is sent again makes no second token.
 func (b *Backend) MakeToken(ctx context.Context, typedName string) (token string, made Credential, err error) {
+	if err := b.Spend(ctx, throttle.Write); err != nil {
+		return "", made, err
+	}
 	call := CallOf(ctx)
 	existing, err := b.sessions(ctx, true)
 	if err != nil {

@@ -9,12 +9,13 @@ import (
 	"cadre/internal/accounts"
 	"cadre/internal/fault"
 	"cadre/internal/names"
+	"cadre/internal/throttle"
 	"cadre/projections/entries"
 )
 
 // Register makes an account. key is the idempotency key and invitation the secret of one; either may be empty.
 func (b *Backend) Register(ctx context.Context, key, name, password, invitation string) (entries.User, error) {
-	if err := b.Limits.register(CallOf(ctx).Address); err != nil {
+	if err := b.Spend(ctx, throttle.Registration); err != nil {
 		return entries.User{}, err
 	}
 	return b.register(ctx, key, commands.Register{Name: name, Invitation: accounts.TicketDigest(invitation)}, password)
@@ -61,7 +62,7 @@ func (b *Backend) checkPassword(ctx context.Context, name, password string) (ent
 	if err != nil {
 		return login, err
 	}
-	return login, b.Limits.guess(CallOf(ctx).Address, login.User, func() error { return b.Accounts.CheckPassword(ctx, login.Key, password) })
+	return login, b.Limits.Guess(login.User, CallOf(ctx).Caller(), func() error { return b.Accounts.CheckPassword(ctx, login.Key, password) })
 }
 
 // SignedIn is a new session, with the token that only its holder gets.

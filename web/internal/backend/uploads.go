@@ -3,18 +3,12 @@ package backend
 import (
 	"context"
 	"io"
-	"time"
 
 	"cadre/internal/access"
 	"cadre/internal/fault"
+	"cadre/internal/throttle"
 	"cadre/internal/uploads"
 	"cadre/projections/entries"
-)
-
-// One user may upload uploadBurst files, then one per uploadEvery.
-const (
-	uploadBurst = 60
-	uploadEvery = time.Minute
 )
 
 // Upload stores a file for the caller.
@@ -23,8 +17,8 @@ func (b *Backend) Upload(ctx context.Context, content io.Reader) (uploads.File, 
 	if user == access.Anonymous {
 		return uploads.File{}, fault.New(fault.Forbidden, "sign in to upload a file")
 	}
-	if b.Limits != nil && !b.Limits.allowance(limited{address: "uploads", user: user}, uploadEvery, uploadBurst).Allow() {
-		return uploads.File{}, fault.New(fault.RateLimited, "you have uploaded many files; try again in a minute")
+	if err := b.Spend(ctx, throttle.Upload); err != nil {
+		return uploads.File{}, err
 	}
 	return b.Uploads.Put(ctx, user, content)
 }
