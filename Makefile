@@ -2,7 +2,7 @@
 # tests and the linters share compiled packages.
 export CGO_ENABLED := 0
 
-.PHONY: run build install stack test chaos bench lint
+.PHONY: run build install dist stack test chaos bench lint
 
 run: build
 	exec bin/cadre serve $(ARGS)
@@ -13,6 +13,10 @@ build:
 install:
 	go install ./cmd/cadre
 
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+dist:
+	scripts/dist $(PLATFORMS)
+
 stack: build
 	go build -o bin/nats-server github.com/nats-io/nats-server/v2
 	go build -o bin/clickhouse ./internal/tools/clickhouse
@@ -22,6 +26,7 @@ stack: build
 test: node_modules/.package-lock.json
 	go run ./internal/tools/clickhouse --fetch
 	scripts/ensure-chromium
+	scripts/ensure-nginx
 	scripts/test
 
 chaos:

@@ -26,6 +26,10 @@ services:
       CADRE_URL: ${CADRE_URL:-http://127.0.0.1:8080}
       CADRE_NATS: nats://${NATS_TOKEN:?set it in .env, as docker-compose.yml shows}@nats:4222
       CADRE_CLICKHOUSE: clickhouse://cadre:${CLICKHOUSE_PASSWORD:?set it in .env, as docker-compose.yml shows}@clickhouse:9000/cadre
+      CADRE_TRUSTED_PROXIES: ${CADRE_TRUSTED_PROXIES:-}
+    ulimits:
+      nofile: 65536
+    stop_grace_period: 30s
     ports:
       - ${CADRE_PUBLISH:-127.0.0.1:8080}:8080
     volumes:

@@ -3,6 +3,8 @@
 package deploy_test
 
 import (
+	"flag"
+	"fmt"
 	"maps"
 	"os"
 	"regexp"
@@ -15,35 +17,55 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 )
 
-// Unquoted, NATS would read this token as a number.
-var secrets = types.Mapping{"NATS_TOKEN": "1234", "CLICKHOUSE_PASSWORD": "5678"}
+const single, cluster = "docker-compose.yml", "docker-compose.cluster.yml"
 
-func load(t *testing.T, environment types.Mapping) (*types.Project, error) {
+// required is what each file must be given. Unquoted, NATS would read these secrets as numbers.
+var required = map[string]types.Mapping{
+	single: {"NATS_TOKEN": "1234", "CLICKHOUSE_PASSWORD": "5678"},
+	cluster: {
+		"NATS_TOKEN": "1234", "CLICKHOUSE_PASSWORD": "5678", "NATS_ROUTE_PASSWORD": "9012",
+		"CADRE_URL": "https://forum.example.org", "TLS_CERTIFICATE": "certificate.pem", "TLS_KEY": "key.pem",
+	},
+}
+
+func load(t *testing.T, file string, environment types.Mapping) (*types.Project, error) {
 	return loader.LoadWithContext(t.Context(), types.ConfigDetails{
 		WorkingDir:  "..",
-		ConfigFiles: types.ToConfigFiles([]string{"../docker-compose.yml"}),
+		ConfigFiles: types.ToConfigFiles([]string{"../" + file}),
 		Environment: maps.Clone(environment),
 	})
 }
 
-func services(t *testing.T) types.Services {
+func project(t *testing.T, file string) *types.Project {
 	t.Helper()
-	project, err := load(t, secrets)
+	loaded, err := load(t, file, required[file])
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := project.ServiceNames(); !slices.Equal(got, []string{"cadre", "clickhouse", "nats"}) {
-		t.Fatalf("the services are %v", got)
+	want := map[string]string{single: "cadre clickhouse nats", cluster: "cadre-1 cadre-2 cadre-3 clickhouse nats-1 nats-2 nats-3 nginx"}
+	if got := strings.Join(loaded.ServiceNames(), " "); got != want[file] {
+		t.Fatalf("the services of %s are %s", file, got)
 	}
-	return project.Services
+	return loaded
+}
+
+// services gives those of both files. Only ClickHouse has the same name in each.
+func services(t *testing.T) types.Services {
+	t.Helper()
+	all := project(t, cluster).Services
+	all["the cluster's clickhouse"] = all["clickhouse"]
+	maps.Copy(all, project(t, single).Services)
+	return all
 }
 
 func TestNoSecretHasADefault(t *testing.T) {
-	for name := range secrets {
-		others := maps.Clone(secrets)
-		delete(others, name)
-		if _, err := load(t, others); err == nil || !strings.Contains(err.Error(), name) {
-			t.Errorf("without %s: %v", name, err)
+	for file, secrets := range required {
+		for name := range secrets {
+			others := maps.Clone(secrets)
+			delete(others, name)
+			if _, err := load(t, file, others); err == nil || !strings.Contains(err.Error(), name) {
+				t.Errorf("%s without %s: %v", file, name, err)
+			}
 		}
 	}
 }
@@ -53,13 +75,13 @@ func TestEveryServiceIsCheckedKeptAndConfined(t *testing.T) {
 		if s.HealthCheck == nil || len(s.HealthCheck.Test) == 0 {
 			t.Errorf("%s has no health check", name)
 		}
-		if len(s.Volumes) != 1 || s.Volumes[0].Type != types.VolumeTypeVolume {
+		if name != "nginx" && (len(s.Volumes) != 1 || s.Volumes[0].Type != types.VolumeTypeVolume || s.Volumes[0].Source != s.Name) {
 			t.Errorf("%s keeps its data in %v", name, s.Volumes)
 		}
 		if !regexp.MustCompile(`^[1-9]\d*:[1-9]\d*$`).MatchString(s.User) {
 			t.Errorf("%s runs as %q", name, s.User)
 		}
-		if published := len(s.Ports) > 0; published != (name == "cadre") {
+		if published := len(s.Ports) > 0; published != (name == "cadre" || name == "nginx") {
 			t.Errorf("%s publishes %v", name, s.Ports)
 		}
 	}
@@ -113,7 +135,41 @@ func TestNATSSyncsEveryWriteBehindItsSecret(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !o.JetStream || !o.SyncAlways || o.MaxPayload != 4<<20 || o.Host != "127.0.0.1" || o.Authorization != secrets["NATS_TOKEN"] {
+	if !o.JetStream || !o.SyncAlways || o.MaxPayload != 4<<20 || o.Host != "127.0.0.1" || o.Authorization != required[single]["NATS_TOKEN"] {
 		t.Errorf("JetStream %v, always synced %v, payload %d, host %q, token %q", o.JetStream, o.SyncAlways, o.MaxPayload, o.Host, o.Authorization)
+	}
+}
+
+func TestTheClustersPartsFindEachOther(t *testing.T) {
+	p := project(t, cluster)
+	address := func(name string) string { return p.Services[name].Networks["default"].Ipv4Address }
+	for _, n := range []string{"1", "2", "3"} {
+		node, nats := p.Services["cadre-"+n], p.Services["nats-"+n]
+		if !strings.Contains(p.Configs["nodes"].Content, "server "+address(node.Name)+":8080 ") {
+			t.Errorf("nginx does not know %s", node.Name)
+		}
+		for name, want := range map[string]string{
+			"CADRE_TRUSTED_PROXIES": address("nginx"), "CADRE_REPLICAS": "3", "CADRE_NATS_TOKEN": "1234",
+			"CADRE_NATS": "nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222",
+		} {
+			if got := *node.Environment[name]; got != want {
+				t.Errorf("%s has %s=%s", node.Name, name, got)
+			}
+		}
+
+		for name, value := range nats.Environment {
+			t.Setenv(name, *value)
+		}
+		args := slices.Concat(nats.Entrypoint[1:], nats.Command)
+		args[1] = strings.TrimPrefix(args[1], "/etc/cadre/")
+		o, err := server.ConfigureOptions(flag.NewFlagSet("", flag.ContinueOnError), args, nil, nil, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := fmt.Sprintln(o.ServerName, o.Host, o.StoreDir, o.SyncAlways, o.Authorization, o.Cluster.Port, o.Cluster.Password, o.Routes)
+		if want := nats.Name + " 0.0.0.0 /data true 1234 6222 9012 " +
+			"[nats://cadre:9012@nats-1:6222 nats://cadre:9012@nats-2:6222 nats://cadre:9012@nats-3:6222]\n"; got != want {
+			t.Errorf("NATS would run with %s", got)
+		}
 	}
 }

@@ -48,6 +48,9 @@ func (c *Client) Dial(headers ...string) *Socket {
 	return &Socket{Conn: conn, t: c.t}
 }
 
+// Adopt gives the socket of a connection that the test made itself.
+func Adopt(t testing.TB, conn *websocket.Conn) *Socket { return &Socket{Conn: conn, t: t} }
+
 // Watch opens a socket that follows an entry from now on.
 func (c *Client) Watch(id events.EntryID) *Socket {
 	c.t.Helper()
