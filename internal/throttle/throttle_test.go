@@ -3,6 +3,8 @@ package throttle
 import (
 	"fmt"
 	"net/netip"
+	"os"
+	"regexp"
 	"testing"
 	"time"
 
@@ -124,4 +126,21 @@ func TestAFloodOfAddressesIsBoundedAndFreesNobody(t *testing.T) {
 	}
 	equal(t, "whether the table is bounded", len(l.whole) <= maxTracked, true)
 	equal(t, "what the flood gave back", allowed(greedy), 0)
+}
+
+func TestTheTableOfLimitsHasEveryRate(t *testing.T) {
+	page, err := os.ReadFile("../../docs/limits.md")
+	equal(t, "reading the page", err, nil)
+	cells := map[string]string{
+		"guessesAtAccount": guessesAtAccount.String(), "guessesFromAddress": guessesFromAddress.String(),
+		"guessesFromAnywhere": guessesFromAnywhere.String(), "guessesUnderAttack": guessesUnderAttack.String(),
+	}
+	for kind, r := range rules {
+		if cells[string(kind)] = fmt.Sprint("Address: ", r.address); r.user.burst > 0 {
+			cells[string(kind)] = fmt.Sprintf("User: %v. Address: %v", r.user, r.address)
+		}
+	}
+	for name, cell := range cells {
+		equal(t, "whether the row of "+name+" says "+cell, regexp.MustCompile(`\| `+cell+` \|[^|]+\| .`+name+`. \|`).Match(page), true)
+	}
 }
