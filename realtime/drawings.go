@@ -10,6 +10,7 @@ import (
 	"cadre/events"
 	"cadre/internal/fault"
 	"cadre/internal/octavia"
+	"cadre/internal/throttle"
 	"cadre/projections/entries"
 )
 
@@ -67,6 +68,9 @@ type drawn struct {
 }
 
 func (h *Hub) draw(s *socket, r request) error {
+	if err := h.cfg.Limits.Take(throttle.Run, s.session.Caller); err != nil {
+		return err
+	}
 	e := &h.easel
 	e.mu.Lock()
 	defer e.mu.Unlock()

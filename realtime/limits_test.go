@@ -45,5 +45,9 @@ func TestAFullNodeAndAFloodingClientAreToldWhenToReturn(t *testing.T) {
 	flooding.Send(JSON{"op": "ping"})
 	turnedAway(t, flooding, "rate_limited", "too many requests on sockets")
 	s.AwaitMetric("cadre_sockets 0", "cadre_watches 0", `cadre_socket_drops_total{cause="full"} 1`, `cadre_socket_drops_total{cause="flooding"} 1`)
-	admin.Watch(testkit.General)
+
+	drawing := admin.Watch(testkit.General)
+	s.UseUp(throttle.Run, admin.ID)
+	drawing.Send(JSON{"op": "draw", "entry": testkit.General})
+	turnedAway(t, drawing, "rate_limited", "too many script runs")
 }

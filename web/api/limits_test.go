@@ -30,6 +30,9 @@ func TestEachLimitedRouteSaysWhenToReturnAndWritesNothing(t *testing.T) {
 		{throttle.Socket, "GET /live", nil},
 		{throttle.Write, "POST /entries", JSON{"body": "text"}},
 		{throttle.Write, "POST /tokens", JSON{"name": "a token"}},
+		{throttle.Write, "POST /entries/2/activate", JSON{}},
+		{throttle.Run, "POST /entries/2/activate", JSON{}},
+		{throttle.Run, "GET /entries/2/render", nil},
 	} {
 		s.UseUp(c.kind, admin.ID)
 		counted := s.Limits.Refused()[c.kind]

@@ -42,13 +42,15 @@ func TestAFormThatMeetsARateLimitKeepsItsText(t *testing.T) {
 	site := testkit.Start(t, testkit.Options{RateLimit: true})
 	admin := site.Admin()
 	thread, v := admin.Post(testkit.General, "text", "title", "A thread").ID, visit(t, site, admin)
-	for _, kind := range []throttle.Kind{throttle.Write, throttle.Preview, throttle.Search, throttle.Mark} {
+	for _, kind := range []throttle.Kind{throttle.Write, throttle.Preview, throttle.Search, throttle.Mark, throttle.Run} {
 		site.UseUp(kind, admin.ID)
 	}
 	for _, p := range []page{
 		v.request(http.MethodPost, at(thread, "/reply"), "body=precious&key=k"),
 		v.request(http.MethodPost, fmt.Sprint("/preview?form=reply&entry=", thread), "body=precious"),
 		v.request(http.MethodPost, "/preview", "body=precious"),
+		v.request(http.MethodPost, "/syntax", "body=precious"),
+		v.request(http.MethodPost, at(thread, "/activate"), "message=precious"),
 		v.get("/search?q=precious"),
 	} {
 		if p.want(http.StatusTooManyRequests, "Too many", "try again in 1s"); p.header.Get("Retry-After") != "1" || !strings.Contains(p.source, "precious") {

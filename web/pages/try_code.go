@@ -8,6 +8,7 @@ import (
 	"cadre/internal/fault"
 	"cadre/internal/octavia"
 	"cadre/internal/state"
+	"cadre/internal/throttle"
 )
 
 // tryCode shows a code form again with a run of what it holds, and writes nothing.
@@ -50,6 +51,9 @@ func (p *Pages) runDraft(r *http.Request, draft octavia.Draft) (template.HTML, e
 func (p *Pages) checkSyntax(w http.ResponseWriter, r *http.Request) error {
 	if !signedIn(r) {
 		return errSignedOut
+	}
+	if err := p.backend.Spend(r.Context(), throttle.Preview); err != nil {
+		return err
 	}
 	return p.render(w, r, http.StatusOK, "syntax", "Syntax", codeForm{Mistake: mistakeIn(r.PostForm)})
 }

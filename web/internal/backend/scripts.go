@@ -10,6 +10,7 @@ import (
 	"cadre/internal/fault"
 	"cadre/internal/octavia"
 	"cadre/internal/state"
+	"cadre/internal/throttle"
 	"cadre/projections/entries"
 )
 
@@ -19,21 +20,21 @@ const (
 	maxFieldBytes = 1 << 20
 )
 
-// runRequest describes a run for the caller.
-func runRequest(ctx context.Context, id events.EntryID, mode string) (octavia.Request, error) {
+// runRequest describes a run for the caller, and counts it against their limits.
+func (b *Backend) runRequest(ctx context.Context, id events.EntryID, mode string) (octavia.Request, error) {
 	switch call := CallOf(ctx); {
 	case call.walled:
 		return octavia.Request{}, fault.Walled
 	case call.reason != "":
 		return octavia.Request{}, fault.New(fault.Invalid, "code never runs with an override")
 	default:
-		return octavia.Request{Entry: octavia.EntryID(id), Mode: mode, Viewer: call.Session.User, Now: time.Now()}, nil
+		return octavia.Request{Entry: octavia.EntryID(id), Mode: mode, Viewer: call.Session.User, Now: time.Now()}, b.Spend(ctx, throttle.Run)
 	}
 }
 
 // Draw runs an entry's template or script for the caller. It must not be called within Read.
 func (b *Backend) Draw(ctx context.Context, id events.EntryID, mode string) (entries.Drawing, error) {
-	request, err := runRequest(ctx, id, mode)
+	request, err := b.runRequest(ctx, id, mode)
 	if err != nil {
 		return entries.Drawing{}, err
 	}
@@ -45,7 +46,7 @@ func (b *Backend) Draw(ctx context.Context, id events.EntryID, mode string) (ent
 
 // Preview is Draw for code that has not been saved, with id as its current entry.
 func (b *Backend) Preview(ctx context.Context, id events.EntryID, mode string, draft octavia.Draft) (entries.Drawing, error) {
-	request, err := runRequest(ctx, id, mode)
+	request, err := b.runRequest(ctx, id, mode)
 	if err != nil {
 		return entries.Drawing{}, err
 	}
@@ -55,9 +56,12 @@ func (b *Backend) Preview(ctx context.Context, id events.EntryID, mode string, d
 // Activate sends a form to an entry's code, and returns once the caller's next read will
 // show what it wrote. The first answer to a key is not kept, so a repeat gives the entry as it is drawn now.
 func (b *Backend) Activate(ctx context.Context, key string, what commands.Activation) (entries.Drawing, error) {
-	request, err := runRequest(ctx, what.Entry, what.Mode)
+	request, err := b.runRequest(ctx, what.Entry, what.Mode)
 	if err == nil {
 		err = checkFields(what.Fields)
+	}
+	if err == nil {
+		err = b.Spend(ctx, throttle.Write)
 	}
 	if err != nil {
 		return entries.Drawing{}, err
