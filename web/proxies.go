@@ -21,7 +21,9 @@ type proxies struct {
 func newProxies(given []string, logger *slog.Logger) (*proxies, error) {
 	p := &proxies{logger: logger}
 	for _, text := range given {
-		text = strings.TrimSpace(text)
+		if text = strings.TrimSpace(text); text == "" {
+			continue
+		}
 		network, err := netip.ParsePrefix(text)
 		if ip, single := netip.ParseAddr(text); single == nil {
 			network = netip.PrefixFrom(ip.Unmap(), ip.Unmap().BitLen())

@@ -9,7 +9,7 @@ import (
 
 func TestOnlyTrustedProxiesAreBelieved(t *testing.T) {
 	var log strings.Builder
-	p, err := newProxies([]string{"10.0.0.0/8", " ::1", "203.0.113.9"}, slog.New(slog.NewTextHandler(&log, nil)))
+	p, err := newProxies([]string{"10.0.0.0/8", " ::1", "", "203.0.113.9"}, slog.New(slog.NewTextHandler(&log, nil)))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"cadre/events"
 	"cadre/internal/fault"
+	"cadre/internal/gate"
 )
 
 const (
@@ -35,7 +36,8 @@ func NewCaller(user events.UserID, address string) Caller {
 
 // Limits is every caller's allowances. A nil *Limits allows everything.
 type Limits struct {
-	now func() time.Time
+	now      func() time.Time
+	guessing gate.Gate[Caller]
 
 	mu sync.Mutex
 	// whole is when each allowance that is in use will be whole again.

@@ -5,7 +5,10 @@ import (
 	"net/netip"
 	"os"
 	"regexp"
+	"sync"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"cadre/events"
@@ -89,13 +92,13 @@ func TestStrangersAreSlowedAndCannotLockAUserOut(t *testing.T) {
 			want = guessesUnderAttack.burst
 		}
 		stranger := NewCaller(0, fmt.Sprint("192.0.2.", i))
-		equal(t, fmt.Sprint("guesses from address ", i), allowed(func() error { return l.Guess(7, stranger, wrong) }), want)
-		equal(t, "a right guess past the limit is refused", fault.Is(l.Guess(7, stranger, right), fault.RateLimited), true)
+		equal(t, fmt.Sprint("guesses from address ", i), allowed(func() error { return l.Guess(t.Context(), 7, stranger, wrong) }), want)
+		equal(t, "a right guess past the limit is refused", fault.Is(l.Guess(t.Context(), 7, stranger, right), fault.RateLimited), true)
 	}
 	home := NewCaller(0, "198.51.100.1")
 	for range 20 {
-		equal(t, "a slip is checked", fault.Is(l.Guess(7, home, wrong), fault.Unauthorized), true)
-		equal(t, "the user's sign-in", l.Guess(7, home, right), nil)
+		equal(t, "a slip is checked", fault.Is(l.Guess(t.Context(), 7, home, wrong), fault.Unauthorized), true)
+		equal(t, "the user's sign-in", l.Guess(t.Context(), 7, home, right), nil)
 	}
 }
 
@@ -103,16 +106,37 @@ func TestSigningInDoesNotPayForGuessesAtOtherAccounts(t *testing.T) {
 	l, _ := stopped()
 	from, victim := NewCaller(0, "192.0.2.1"), events.UserID(1)
 	equal(t, "guesses", allowed(func() error {
-		_ = l.Guess(1, from, right)
+		_ = l.Guess(t.Context(), 1, from, right)
 		victim++
-		return l.Guess(victim, from, wrong)
+		return l.Guess(t.Context(), victim, from, wrong)
 	}), guessesFromAddress.burst)
+}
+
+func TestGuessesSentAtOnceAreAllHeardOnlyIfTheyAreRight(t *testing.T) {
+	for want, verdict := range map[int]func() error{50: right, guessesAtAccount.burst: wrong} {
+		synctest.Test(t, func(t *testing.T) {
+			l, _ := stopped()
+			var heard atomic.Int64
+			var all sync.WaitGroup
+			for range 50 {
+				all.Go(func() {
+					_ = l.Guess(t.Context(), 7, NewCaller(0, "192.0.2.1"), func() error {
+						heard.Add(1)
+						time.Sleep(time.Second)
+						return verdict()
+					})
+				})
+			}
+			all.Wait()
+			equal(t, "checks", int(heard.Load()), want)
+		})
+	}
 }
 
 func TestAnOutageIsNotAWrongPassword(t *testing.T) {
 	l, _ := stopped()
 	down := func() error { return fault.New(fault.Unavailable, "down") }
-	equal(t, "tries", allowed(func() error { return l.Guess(7, NewCaller(0, "192.0.2.1"), down) }), rules[Password].address.burst)
+	equal(t, "tries", allowed(func() error { return l.Guess(t.Context(), 7, NewCaller(0, "192.0.2.1"), down) }), rules[Password].address.burst)
 }
 
 func TestAFloodOfAddressesIsBoundedAndFreesNobody(t *testing.T) {

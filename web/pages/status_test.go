@@ -2,7 +2,6 @@ package pages_test
 
 import (
 	"fmt"
-	"net"
 	"net/http"
 	"strings"
 	"testing"
@@ -13,15 +12,7 @@ import (
 
 func TestTheStatusPageAndTheMetricsShowTheSame(t *testing.T) {
 	t.Parallel()
-	dead, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	testkit.Check(t, err)
-	t.Cleanup(func() { _ = dead.Close() })
-	go func() {
-		for conn, err := dead.Accept(); err == nil; conn, err = dead.Accept() {
-			_ = conn.Close()
-		}
-	}()
-	site := testkit.Start(t, testkit.Options{ClickHouse: "clickhouse://" + dead.Addr().String()})
+	site := testkit.Start(t, testkit.Options{ClickHouse: "clickhouse://" + testkit.DeadService(t)})
 	admin, ann := site.Admin(), site.User("ann")
 	ann.Post(testkit.General, "text")
 	ann.On(testkit.Home, "DELETE", nil).Want(http.StatusForbidden)

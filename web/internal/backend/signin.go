@@ -62,7 +62,7 @@ func (b *Backend) checkPassword(ctx context.Context, name, password string) (ent
 	if err != nil {
 		return login, err
 	}
-	return login, b.Limits.Guess(login.User, CallOf(ctx).Caller(), func() error { return b.Accounts.CheckPassword(ctx, login.Key, password) })
+	return login, b.Limits.Guess(ctx, login.User, CallOf(ctx).Caller(), func() error { return b.Accounts.CheckPassword(ctx, login.Key, password) })
 }
 
 // SignedIn is a new session, with the token that only its holder gets.

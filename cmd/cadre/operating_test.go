@@ -3,7 +3,7 @@ package main
 import (
 	"bufio"
 	"encoding/json"
-	"net"
+	"fmt"
 	"net/http"
 	"runtime"
 	"strings"
@@ -14,17 +14,9 @@ import (
 
 func TestTheFullestLogHoldsNoSecretAndNoText(t *testing.T) {
 	t.Parallel()
-	dead, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	testkit.Check(t, err)
-	t.Cleanup(func() { _ = dead.Close() })
-	go func() {
-		for conn, err := dead.Accept(); err == nil; conn, err = dead.Accept() {
-			_ = conn.Close()
-		}
-	}()
 	var log testkit.Transcript
 	s := &server{t: t, cmd: command(t, "serve", "--data", t.TempDir(), "--listen", "127.0.0.1:0", "--log-format=json", "--log-level=debug",
-		"--trusted-proxies=10.0.0.0/8,127.0.0.1", "--clickhouse", "clickhouse://cadre:HUSH@"+dead.Addr().String())}
+		"--trusted-proxies=10.0.0.0/8,127.0.0.1", "--clickhouse", "clickhouse://cadre:HUSH@"+testkit.DeadService(t))}
 	s.cmd.Stderr = &log
 	stdout, err := s.cmd.StdoutPipe()
 	testkit.Check(t, err)
@@ -47,6 +39,10 @@ func TestTheFullestLogHoldsNoSecretAndNoText(t *testing.T) {
 	admin.Do("POST /entries?HUSH", nil, "Origin", "https://elsewhere.example").Want(http.StatusForbidden)
 	admin.Do("GET /search?q=HUSH", nil).Want(http.StatusOK)
 	admin.Do("GET /audit?q=HUSH", nil).Want(http.StatusServiceUnavailable)
+	for range 9 {
+		admin.Do("POST /sessions", testkit.JSON{"name": "HUSH", "password": "HUSH"}).Want(http.StatusUnauthorized)
+	}
+	admin.Do("POST /sessions", testkit.JSON{"name": "HUSH", "password": "HUSH"}).Want(http.StatusTooManyRequests)
 	socket := admin.Watch(post)
 	socket.Send(testkit.JSON{"op": "HUSH"})
 	socket.Next()
@@ -73,6 +69,20 @@ func TestTheFullestLogHoldsNoSecretAndNoText(t *testing.T) {
 			t.Error("that line is not JSON")
 		}
 	}
+}
+
+func TestWithRateLimitsOffOnlyTheCapOnAllSocketsStays(t *testing.T) {
+	t.Parallel()
+	const sockets = 210 // more than one user may otherwise have
+	s := serve(t, t.TempDir(), fmt.Sprint("--max-sockets=", sockets))
+	for range 20 {
+		s.Do("POST /sessions", testkit.JSON{"name": "nobody", "password": "a guess"}).Want(http.StatusUnauthorized)
+	}
+	admin := s.SignIn("admin")
+	for range sockets {
+		admin.Dial()
+	}
+	admin.Do("GET /live", nil).Want(http.StatusServiceUnavailable, "at most 210 sockets")
 }
 
 func TestVersionNamesTheBuild(t *testing.T) {
