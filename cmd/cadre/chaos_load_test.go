@@ -145,7 +145,9 @@ func (l *load) finish() {
 	l.stopping.Store(true)
 	l.writing.Wait()
 	l.c.sleep(0)
-	checkLinearizable(l.t, l.history, l.pages[pageCount-1])
+	if err := checkLinearizable(l.history, l.pages[pageCount-1]); err != nil {
+		l.t.Error(err)
+	}
 
 	last := l.post("the end")
 	for _, n := range l.c.nodes {
@@ -190,12 +192,15 @@ func (l *load) stored(n *node) map[string]int {
 }
 
 func (l *load) String() string {
-	var written, refused, doubted, resumes int
+	var written, refused, doubted, blind, resumes int
 	for _, op := range l.history {
 		if op.written() {
 			written++
 		} else if op.Status >= http.StatusBadRequest {
 			refused++
+		}
+		if op.blind() {
+			blind++
 		}
 		if op.Doubted {
 			doubted++
@@ -204,5 +209,6 @@ func (l *load) String() string {
 	for _, w := range l.watchers {
 		resumes += int(w.resumes.Load())
 	}
-	return fmt.Sprintf("%d requests (%d writes, %d refusals, %d sent again in doubt) and %d resumed sockets", len(l.history), written, refused, doubted, resumes)
+	return fmt.Sprintf("%d requests (%d writes, %d refusals, %d sent again in doubt, %d hidden before their answer) and %d resumed sockets",
+		len(l.history), written, refused, doubted, blind, resumes)
 }
