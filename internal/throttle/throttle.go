@@ -125,9 +125,9 @@ func (l *Limits) use(a allowance, now time.Time) {
 // forget halves the table, least used first, so that a flood of new callers does not free those who are being refused.
 func (l *Limits) forget(now time.Time) {
 	const steps = 4
-	for step := time.Duration(0); len(l.whole) > maxTracked/2; step++ {
+	for step := 0; len(l.whole) > maxTracked/2; step++ {
 		for a, whole := range l.whole {
-			if len(l.whole) > maxTracked/2 && whole.Sub(now) <= time.Duration(a.burst)*a.every*step/steps {
+			if len(l.whole) > maxTracked/2 && whole.Sub(now) <= time.Duration(a.burst*step)*a.every/steps {
 				delete(l.whole, a)
 			}
 		}
