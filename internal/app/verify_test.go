@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/nats-io/nats.go/jetstream"
+	_ "modernc.org/sqlite" // the driver
 
 	"cadre/events"
 	"cadre/internal/access"

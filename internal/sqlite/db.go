@@ -4,32 +4,26 @@ package sqlite
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
+	"sync/atomic"
+
+	"zombiezen.com/go/sqlite/sqlitex"
 )
 
 // readers is how many read transactions can be open at once. It is well above
 // the number of cores, so that a few slow ones leave room for the quick.
 const readers = 32
 
-const (
-	// The file can be rebuilt from the log, so a commit need not wait for the disk;
-	// in WAL mode a crash loses recent commits and keeps the file whole.
-	writable = "_pragma=busy_timeout(10000)&_pragma=journal_mode(WAL)&_pragma=synchronous(NORMAL)&_pragma=secure_delete(ON)"
-	readOnly = "_pragma=busy_timeout(10000)&mode=ro"
-)
-
 // DB is an open file. It is safe for concurrent use.
 type DB struct {
-	path, mode      string
-	source          *sql.DB
+	path            string
+	readOnly        bool
+	closed          atomic.Bool
 	writer, readers *pool
 }
 
@@ -37,16 +31,15 @@ func versionOf(schema string) int32 { return int32(crc32.ChecksumIEEE([]byte(sch
 
 // Open opens the file at path. One that was made from any other schema text is replaced by an empty one.
 func Open(ctx context.Context, path, schema string) (*DB, error) {
-	db, found, err := open(ctx, path, writable)
+	db, found, err := open(ctx, path, false)
 	if err == nil && found != versionOf(schema) && found != 0 {
 		if err = errors.Join(db.disconnect(), Remove(path)); err == nil {
-			db, found, err = open(ctx, path, writable)
+			db, found, err = open(ctx, path, false)
 		}
 	}
 	if err == nil && found == 0 {
 		err = db.Write(ctx, func(tx *Tx) error {
-			_, err := tx.conn.ExecContext(ctx, fmt.Sprintf("%s; PRAGMA user_version = %d", schema, versionOf(schema)))
-			return err
+			return sqlitex.ExecuteScript(tx.conn, fmt.Sprintf("%s; PRAGMA user_version = %d", schema, versionOf(schema)), nil)
 		})
 		if err != nil {
 			err = errors.Join(err, db.disconnect())
@@ -64,24 +57,18 @@ func Inspect(ctx context.Context, path, schema string) (*DB, error) {
 	if _, err := os.Stat(path); err != nil {
 		return nil, err
 	}
-	db, found, err := open(ctx, path, readOnly)
+	db, found, err := open(ctx, path, true)
 	if err == nil && found != versionOf(schema) {
 		return nil, errors.Join(fs.ErrNotExist, db.Close())
 	}
 	return db, err
 }
 
-func open(ctx context.Context, path, mode string) (db *DB, version int32, err error) {
-	db = &DB{mode: mode, writer: newPool(1), readers: newPool(readers)}
+func open(ctx context.Context, path string, readOnly bool) (db *DB, version int32, err error) {
+	db = &DB{readOnly: readOnly, writer: newPool(1), readers: newPool(readers)}
 	if db.path, err = filepath.Abs(path); err != nil {
 		return nil, 0, err
 	}
-	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(db.path), "/"), RawQuery: mode}
-	if db.source, err = sql.Open("sqlite", address.String()); err != nil {
-		return nil, 0, err
-	}
-	// The pools keep the connections, so one that they close must really close.
-	db.source.SetMaxIdleConns(0)
 	if err := db.Read(ctx, func(tx *Tx) error {
 		_, err := tx.Row("PRAGMA user_version", nil, &version)
 		return err
@@ -93,7 +80,8 @@ func open(ctx context.Context, path, mode string) (db *DB, version int32, err er
 
 // disconnect closes a database on which no transaction is open.
 func (db *DB) disconnect() error {
-	return errors.Join(db.readers.empty(), db.writer.empty(), db.source.Close())
+	db.closed.Store(true)
+	return errors.Join(db.readers.empty(), db.writer.empty())
 }
 
 // Read runs fn on one consistent snapshot. fn must not start another Read of the same file.
@@ -111,8 +99,8 @@ func (db *DB) Close() error {
 	err := errors.Join(db.writer.stop(context.Background()), db.readers.stop(context.Background()))
 	defer db.writer.resume()
 	defer db.readers.resume()
-	if db.mode == writable {
-		err = errors.Join(err, scrub(db.source))
+	if !db.readOnly {
+		err = errors.Join(err, db.scrub())
 	}
 	return errors.Join(err, db.disconnect())
 }

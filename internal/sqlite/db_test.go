@@ -3,6 +3,7 @@ package sqlite_test
 import (
 	"errors"
 	"path/filepath"
+	"reflect"
 	"testing"
 
 	"cadre/internal/sqlite"
@@ -41,5 +42,34 @@ func TestRowsLastUntilTheSchemaChangesAndFailedWritesLeaveNone(t *testing.T) {
 		if rows != c.want {
 			t.Errorf("%d rows, want %d", rows, c.want)
 		}
+	}
+}
+
+func TestValuesComeBackAsTheyWentIn(t *testing.T) {
+	type name string
+	type values struct {
+		Small        int8
+		Large        uint64
+		Yes          bool
+		Name, Empty  name
+		Bytes        []byte
+		Set, Missing *string
+	}
+	in, out := values{-3, 1 << 62, true, "a\x00é", "", []byte{0, 0xff}, new(""), nil}, values{Missing: new("left over")}
+	db, err := sqlite.Open(t.Context(), filepath.Join(t.TempDir(), "model.db"), "CREATE TABLE t (n)")
+	testkit.Check(t, err)
+	testkit.Check(t, errors.Join(db.Read(t.Context(), func(tx *sqlite.Tx) error {
+		if tx.Exec("SELECT ?, ?", 1) == nil || tx.Exec("SELECT ?", 1.5) == nil {
+			t.Error("a missing argument, or one of an unknown type, was let through")
+		}
+		_, err := tx.Row("SELECT ?, ?, ?, ?, ?, ?, ?, ?", []any{in.Small, in.Large, in.Yes, in.Name, in.Empty, in.Bytes, in.Set, in.Missing},
+			&out.Small, &out.Large, &out.Yes, &out.Name, &out.Empty, &out.Bytes, &out.Set, &out.Missing)
+		return err
+	}), db.Close()))
+	if !reflect.DeepEqual(in, out) {
+		t.Errorf("%+v came back as %+v", in, out)
+	}
+	if db.Read(t.Context(), func(*sqlite.Tx) error { return nil }) == nil {
+		t.Error("a closed file was read")
 	}
 }

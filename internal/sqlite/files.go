@@ -2,7 +2,6 @@ package sqlite
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"io/fs"
 	"os"
@@ -59,16 +58,19 @@ func (db *DB) Replace(ctx context.Context, prepare func() error) error {
 // Scrub asks for the file to be rewritten when it is closed. Deleted rows are
 // zeroed at once, but copies can linger in the write-ahead log and in the unused
 // parts of pages. The request is kept in the file's header, so it outlives a crash.
-func (tx *Tx) Scrub() error {
-	_, err := tx.conn.ExecContext(context.Background(), "PRAGMA application_id = 1")
-	return err
-}
+func (tx *Tx) Scrub() error { return tx.Exec("PRAGMA application_id = 1") }
 
-func scrub(source *sql.DB) error {
-	var asked bool
-	err := source.QueryRowContext(context.Background(), "PRAGMA application_id").Scan(&asked)
-	if err == nil && asked {
-		_, err = source.ExecContext(context.Background(), "VACUUM; PRAGMA wal_checkpoint(TRUNCATE); PRAGMA application_id = 0")
+func (db *DB) scrub() error {
+	tx, err := db.connect()
+	if err != nil {
+		return err
 	}
-	return err
+	var asked bool
+	_, err = tx.Row("PRAGMA application_id", nil, &asked)
+	for _, step := range []string{"VACUUM", "PRAGMA wal_checkpoint(TRUNCATE)", "PRAGMA application_id = 0"} {
+		if asked && err == nil {
+			err = tx.Exec(step)
+		}
+	}
+	return errors.Join(err, tx.conn.Close())
 }

@@ -2,7 +2,6 @@ package sqlite
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"sync"
 
@@ -22,7 +21,7 @@ type pool struct {
 func newPool(size int64) *pool { return &pool{size: size, turns: semaphore.NewWeighted(size)} }
 
 // borrow gives a connection. The caller must hold one of the turns.
-func (p *pool) borrow(ctx context.Context, source *sql.DB) (*Tx, error) {
+func (p *pool) borrow(connect func() (*Tx, error)) (*Tx, error) {
 	p.mu.Lock()
 	if last := len(p.idle) - 1; last >= 0 {
 		defer p.mu.Unlock()
@@ -31,8 +30,7 @@ func (p *pool) borrow(ctx context.Context, source *sql.DB) (*Tx, error) {
 		return tx, nil
 	}
 	p.mu.Unlock()
-	conn, err := source.Conn(ctx)
-	return &Tx{conn: conn, prepared: map[string]*sql.Stmt{}}, err
+	return connect()
 }
 
 func (p *pool) giveBack(tx *Tx) {
@@ -49,9 +47,6 @@ func (p *pool) resume() { p.turns.Release(p.size) }
 // empty closes the connections of a pool that is stopped.
 func (p *pool) empty() (err error) {
 	for _, tx := range p.idle {
-		for _, statement := range tx.prepared {
-			err = errors.Join(err, statement.Close())
-		}
 		err = errors.Join(err, tx.conn.Close())
 	}
 	p.idle = nil

@@ -2,103 +2,103 @@ package sqlite
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"iter"
+	"reflect"
 
-	engine "modernc.org/sqlite"
+	engine "zombiezen.com/go/sqlite"
 )
 
 // Tx is an open transaction. Its queries must come from a small fixed set, since each is kept prepared.
 type Tx struct {
-	ctx      context.Context
-	conn     *sql.Conn
-	prepared map[string]*sql.Stmt
+	ctx  context.Context
+	conn *engine.Conn
 }
 
-// statement is also where a cancelled transaction stops. The statements
-// themselves run without a context, which would cost a goroutine each.
-func (tx *Tx) statement(query string) (*sql.Stmt, error) {
+// statement is also where a cancelled transaction stops. Interrupting the
+// statements themselves would cost a goroutine for each transaction.
+func (tx *Tx) statement(query string, args []any) (*engine.Stmt, error) {
 	if err := tx.ctx.Err(); err != nil {
 		return nil, err
 	}
-	statement, ok := tx.prepared[query]
-	if ok {
-		return statement, nil
+	statement, err := tx.conn.Prepare(query)
+	if err != nil {
+		return nil, err
 	}
-	statement, err := tx.conn.PrepareContext(context.Background(), query)
-	if err == nil {
-		tx.prepared[query] = statement
+	if wanted := statement.BindParamCount(); wanted != len(args) {
+		return nil, fmt.Errorf("a query with %d parameters was given %d arguments", wanted, len(args))
 	}
-	return statement, err
+	for i, arg := range args {
+		if err := bind(statement, i+1, reflect.ValueOf(arg)); err != nil {
+			return nil, err
+		}
+	}
+	return statement, nil
 }
 
 // Exec runs a statement that gives no rows.
 func (tx *Tx) Exec(query string, args ...any) error {
-	statement, err := tx.statement(query)
-	if err == nil {
-		_, err = statement.Exec(args...)
-	}
+	_, err := tx.Row(query, args)
 	return err
 }
 
 // Row scans a query's first row into dest, and reports whether there was one.
-func (tx *Tx) Row(query string, args []any, dest ...any) (bool, error) {
-	statement, err := tx.statement(query)
-	if err != nil {
-		return false, err
-	}
-	if err = statement.QueryRow(args...).Scan(dest...); errors.Is(err, sql.ErrNoRows) {
-		return false, nil
-	}
-	return err == nil, err
+func (tx *Tx) Row(query string, args []any, dest ...any) (found bool, err error) {
+	err = tx.Each(query, args, dest, func() bool {
+		found = true
+		return false
+	})
+	return found, err
 }
 
 // Each scans each row of a query into dest and calls next, until that returns
 // false. next must not query.
 func (tx *Tx) Each(query string, args, dest []any, next func() bool) error {
-	statement, err := tx.statement(query)
+	statement, err := tx.statement(query, args)
 	if err != nil {
 		return err
 	}
-	rows, err := statement.Query(args...)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = rows.Close() }()
-	for rows.Next() {
-		if err := rows.Scan(dest...); err != nil {
+	defer func() { _ = statement.Reset() }() // it only repeats the error of a step
+	for {
+		if more, err := statement.Step(); !more {
 			return err
 		}
+		for i, into := range dest {
+			if err := scan(statement, i, reflect.ValueOf(into).Elem()); err != nil {
+				return err
+			}
+		}
 		if !next() {
-			break
+			return nil
 		}
 	}
-	return rows.Err()
 }
 
-// rows gives all columns of each row of a query that is run too seldom to keep prepared.
+// rows gives all columns of each row of a query.
 func (tx *Tx) rows(query string) iter.Seq2[[]any, error] {
 	return func(yield func([]any, error) bool) {
-		rows, err := tx.conn.QueryContext(tx.ctx, query)
+		statement, err := tx.statement(query, nil)
 		if err != nil {
 			yield(nil, err)
 			return
 		}
-		defer func() { _ = rows.Close() }()
-		columns, err := rows.Columns()
-		for err == nil && rows.Next() {
-			row, dest := make([]any, len(columns)), make([]any, len(columns))
-			for i := range row {
-				dest[i] = &row[i]
-			}
-			if err = rows.Scan(dest...); err == nil && !yield(row, nil) {
+		defer func() { _ = statement.Reset() }()
+		for {
+			more, err := statement.Step()
+			if err = errors.Join(err, tx.ctx.Err()); err != nil {
+				yield(nil, err)
+				return
+			} else if !more {
 				return
 			}
-		}
-		if err = errors.Join(err, rows.Err()); err != nil {
-			yield(nil, err)
+			row := make([]any, statement.ColumnCount())
+			for i := range row {
+				row[i] = stored(statement, i)
+			}
+			if !yield(row, nil) {
+				return
+			}
 		}
 	}
 }
@@ -116,9 +116,8 @@ var errCorrupt = errors.New("the file is damaged")
 
 // IsCorrupt reports whether an error comes from damage to a file.
 func IsCorrupt(err error) bool {
-	const primary, corrupt, notADatabase = 0xff, 11, 26
-	failure, ok := errors.AsType[*engine.Error](err)
-	return errors.Is(err, errCorrupt) || ok && (failure.Code()&primary == corrupt || failure.Code()&primary == notADatabase)
+	code := engine.ErrCode(err).ToPrimary()
+	return errors.Is(err, errCorrupt) || code == engine.ResultCorrupt || code == engine.ResultNotADB
 }
 
 func (db *DB) transact(ctx context.Context, from *pool, begin string, fn func(*Tx) error) error {
@@ -126,7 +125,7 @@ func (db *DB) transact(ctx context.Context, from *pool, begin string, fn func(*T
 		return err
 	}
 	defer from.turns.Release(1)
-	tx, err := from.borrow(ctx, db.source)
+	tx, err := from.borrow(db.connect)
 	if err != nil {
 		return err
 	}

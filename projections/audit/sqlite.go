@@ -1,14 +1,10 @@
 package audit
 
 import (
-	"bytes"
 	"context"
-	"database/sql/driver"
 	"encoding/json"
 	"fmt"
 	"strings"
-
-	engine "modernc.org/sqlite"
 
 	"cadre/events"
 	"cadre/internal/sqlite"
@@ -25,15 +21,6 @@ var sqliteDialect = dialect{
 	inSubtree: "entry IN (SELECT value FROM json_each(?))",
 	contains:  "holds_phrase(CAST(%s AS BLOB), unhex(?))",
 	needle:    func(phrase string) string { return phrase },
-}
-
-// SQLite's own lower() knows only ASCII. The driver takes functions only globally.
-func init() {
-	engine.MustRegisterDeterministicScalarFunction("holds_phrase", 2, func(_ *engine.FunctionContext, args []driver.Value) (driver.Value, error) {
-		text, _ := args[0].([]byte)
-		phrase, _ := args[1].([]byte)
-		return bytes.Contains(bytes.ToLower(text), phrase), nil
-	})
 }
 
 type sqliteTable struct{ db *sqlite.DB }

@@ -3,7 +3,6 @@ package entries
 import (
 	"cmp"
 	"context"
-	"database/sql"
 
 	"cadre/events"
 	"cadre/internal/sqlite"
@@ -48,12 +47,12 @@ func (t tables) lend(batch []*events.Event, at events.Seq) error {
 			if text.Erased <= at {
 				continue
 			}
-			var value sql.NullString
+			var value string
 			if _, err := t.Row(`SELECT CASE ?2 WHEN 'title' THEN title WHEN 'subtitle' THEN subtitle ELSE body END FROM revisions WHERE version = ?1 AND ?3 = 0
 				UNION ALL SELECT iif(?2 = 'name', name, display_name) FROM users WHERE id = ?3`, []any{e.Seq, field, e.User}, &value); err != nil {
 				return err
 			}
-			e.SetText(field, value.String)
+			e.SetText(field, value)
 		}
 	}
 	return nil

@@ -1,7 +1,6 @@
 package entries
 
 import (
-	"database/sql"
 	"strings"
 	"unicode/utf8"
 
@@ -50,15 +49,15 @@ func (v *View) Find(phrase string, id events.EntryID) (Finds, error) {
 	}
 	var at Find
 	var kind events.Kind
-	var own [3]sql.NullString
+	var own [3]*string
 	err := v.t.Each(`SELECT id, version, kind, title, subtitle, body FROM revisions WHERE id BETWEEN ? AND ? ORDER BY id, version`,
 		[]any{first, last}, []any{&at.Entry, &at.Seq, &kind, &own[0], &own[1], &own[2]}, func() bool {
 			if kind == events.EntryCreated || kind == events.EntryCommented {
 				f.tail = nil
 			}
 			for i, field := range textFields {
-				if at.Field = field; own[i].Valid {
-					f.look(at, own[i].String, kind == events.EntryAppended)
+				if at.Field = field; own[i] != nil {
+					f.look(at, *own[i], kind == events.EntryAppended)
 				}
 			}
 			return len(f.found) <= maxFinds

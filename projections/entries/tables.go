@@ -1,7 +1,6 @@
 package entries
 
 import (
-	"database/sql"
 	"maps"
 	"slices"
 	"strings"
@@ -108,13 +107,13 @@ func (t tables) textAt(id events.EntryID, at events.Seq) (was text, err error) {
 // textSince brings an entry's text forward from one position to a later one.
 func (t tables) textSince(id events.EntryID, was text, from, to events.Seq) (text, error) {
 	var e events.Event
-	var own [3]sql.NullString
+	var own [3]*string
 	err := t.Each(`SELECT kind, title, subtitle, body FROM revisions WHERE id = ? AND version > ? AND version <= ? ORDER BY version`,
 		[]any{id, from, to}, []any{&e.Kind, &own[0], &own[1], &own[2]}, func() bool {
 			clear(e.Text)
 			for i, field := range textFields {
-				if own[i].Valid {
-					e.SetText(field, own[i].String)
+				if own[i] != nil {
+					e.SetText(field, *own[i])
 				}
 			}
 			was = was.apply(&e)
@@ -143,7 +142,7 @@ func rank(e state.Entry) int64 { return -int64(e.Priority) }
 
 var collators = sync.Pool{New: func() any { return collate.New(language.Und) }}
 
-// titleKey sorts titles as a dictionary does. It is never empty, which the driver would store as NULL.
+// titleKey sorts titles as a dictionary does.
 func titleKey(title string) []byte {
 	if title == "" {
 		return []byte{0}
