@@ -11,15 +11,16 @@ import (
 	"cadre/projections/entries"
 )
 
-// Any member can put the anonymous visitor in their groups, and every request of that visitor loads them all.
+// Many members can each put the anonymous visitor in their groups, and every request of that visitor loads them all.
 func TestAViewerInManyGroupsIsCheapToLoad(t *testing.T) {
 	const groups, bytesPerGroup = 1000, 2000
 	f := start(t)
+	admin := f.Admin()
 	var requests []commands.Request
 	for i := range access.GroupID(groups) {
 		requests = append(requests,
-			commands.Request{Actor: f.ann.ID, Command: commands.FoundGroup{Name: fmt.Sprint("group ", i)}},
-			commands.Request{Actor: f.ann.ID, Command: commands.AddMember{Group: access.Scripters + 1 + i}})
+			commands.Request{Actor: admin.ID, Command: commands.FoundGroup{Name: fmt.Sprint("group ", i)}},
+			commands.Request{Actor: admin.ID, Command: commands.AddMember{Group: access.Scripters + 1 + i}})
 	}
 	for _, outcome := range f.Committer.DoAll(t.Context(), requests) {
 		testkit.Check(t, outcome.Err)
