@@ -18,6 +18,7 @@ import (
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 
+	"cadre/internal/lru"
 	"cadre/internal/markdown/highlight"
 )
 
@@ -26,12 +27,12 @@ import (
 type Renderer struct {
 	markdown goldmark.Markdown
 	policy   *bluemonday.Policy
-	cache    *cache
+	cache    *lru.Cache[[sha256.Size]byte, string]
 }
 
 // New returns a Renderer with an empty cache.
 func New() *Renderer {
-	return &Renderer{markdown: newMarkdown(), policy: newPolicy(), cache: newCache(maxCacheBytes)}
+	return &Renderer{markdown: newMarkdown(), policy: newPolicy(), cache: lru.New[[sha256.Size]byte, string](maxCacheBytes)}
 }
 
 // HTML renders a body for use inside a block element such as a div. The result
@@ -40,10 +41,10 @@ func New() *Renderer {
 // those of package highlight.
 func (r *Renderer) HTML(body string) string {
 	key := sha256.Sum256([]byte(body))
-	rendered, ok := r.cache.get(key)
+	rendered, ok := r.cache.Get(key)
 	if !ok {
-		rendered = r.render(body)
-		r.cache.put(key, rendered)
+		rendered = strings.Clone(r.render(body)) // sheds the spare capacity of the builder behind it
+		r.cache.Put(key, rendered, len(rendered))
 	}
 	return rendered
 }

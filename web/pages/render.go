@@ -14,6 +14,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"cadre/internal/lru"
 	"cadre/projections/entries"
 	"cadre/web/internal/backend"
 )
@@ -24,6 +25,7 @@ var templateFiles embed.FS
 // parseTemplates gives each templates/NAME.html under its NAME. Such a file
 // defines "main", and may use all that templates/parts defines.
 func parseTemplates(static assets) (map[string]*template.Template, error) {
+	posts := &fragments{kept: lru.New[post, template.HTML](maxFragments)}
 	parts, err := template.New("").Funcs(template.FuncMap{
 		"asset":     static.url,
 		"entryURL":  entryURL,
@@ -34,6 +36,7 @@ func parseTemplates(static assets) (map[string]*template.Template, error) {
 		"initial":   initial,
 		"hue":       hue,
 		"blankPost": blankPost,
+		"post":      posts.post,
 		"entryPath": entryPath,
 		"entryName": entryName,
 		"fieldList": fieldList,
@@ -42,6 +45,10 @@ func parseTemplates(static assets) (map[string]*template.Template, error) {
 		"changes":   changesIn,
 	}).ParseFS(templateFiles, "templates/parts/*.html")
 	if err != nil {
+		return nil, err
+	}
+	// A template that has been run cannot be cloned.
+	if posts.parts, err = parts.Clone(); err != nil {
 		return nil, err
 	}
 	files, err := fs.Glob(templateFiles, "templates/*.html")
