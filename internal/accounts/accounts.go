@@ -40,6 +40,9 @@ func Open(ctx context.Context, js jetstream.JetStream, replicas int) (a *Account
 	return a, err
 }
 
+// Remember keeps sessions in memory, on a site with no other node. WatchSignOuts must run.
+func (a *Accounts) Remember() { a.sessions.Remember() }
+
 func unreachable(err error) error {
 	return fault.Wrap(err, fault.Unavailable, "the store of sign-ins is out of reach")
 }

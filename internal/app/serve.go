@@ -112,6 +112,10 @@ func (a *App) handler(ctx context.Context, d *door, opts ServeOptions) (handler 
 		MaxSockets: opts.MaxSockets, Limits: opts.Limits,
 	})
 	a.activity.Listen(hub.Nudge)
+	if a.broker.Embedded() {
+		a.accounts.Remember()
+		a.marks.Remember()
+	}
 	for _, run := range []func(context.Context){
 		hub.Run,
 		func(ctx context.Context) { a.marks.Watch(ctx, hub.Nudge) },

@@ -32,6 +32,9 @@ func Open(ctx context.Context, js jetstream.JetStream, replicas int) (*Store, er
 	return &Store{kv}, err
 }
 
+// Remember keeps marks in memory, on a site with no other node. Watch must run.
+func (s *Store) Remember() { s.kv.Remember() }
+
 // Remove deletes the bucket, if there is one.
 func Remove(ctx context.Context, js jetstream.JetStream) error {
 	if err := js.DeleteKeyValue(ctx, bucket); !errors.Is(err, jetstream.ErrBucketNotFound) {

@@ -18,6 +18,7 @@ type Bucket struct {
 	jetstream.KeyValue
 	Stream *Stream
 	prefix string
+	memory memory
 }
 
 // BucketConfig says how a missing bucket is made.
@@ -50,11 +51,6 @@ func OpenBucket(ctx context.Context, js jetstream.JetStream, config BucketConfig
 		return nil, fmt.Errorf("open the bucket %s: %w", config.Name, err)
 	}
 	return b, nil
-}
-
-// Get reads a key, or gives jetstream.ErrKeyNotFound.
-func (b *Bucket) Get(ctx context.Context, key string) (jetstream.KeyValueEntry, error) {
-	return ask(ctx, b.Stream.js, func(ctx context.Context) (jetstream.KeyValueEntry, error) { return b.KeyValue.Get(ctx, key) })
 }
 
 // Value is one revision of a key.
@@ -90,6 +86,7 @@ func (b *Bucket) Follow(ctx context.Context, changed func(Value), lapsed func(ti
 	for pause(ctx, pollEvery) {
 		if b.each(ctx, after, jetstream.AllKeys, func(v Value) error {
 			after = v.Revision
+			b.memory.forget(v.Key)
 			changed(v)
 			return nil
 		}) == nil {

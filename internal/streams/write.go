@@ -11,6 +11,7 @@ import (
 
 // Create stores a key that must be new. It waits out an election.
 func (b *Bucket) Create(ctx context.Context, key string, value []byte, options ...jetstream.KVCreateOpt) (uint64, error) {
+	defer b.memory.forget(key)
 	doubt := false
 	return ask(ctx, b.Stream.js, func(ctx context.Context) (uint64, error) {
 		revision, err := b.KeyValue.Create(ctx, key, value, options...)
@@ -30,6 +31,7 @@ func (b *Bucket) Create(ctx context.Context, key string, value []byte, options .
 
 // Update stores a key if it is still at a revision. It is tried once.
 func (b *Bucket) Update(ctx context.Context, key string, value []byte, revision uint64) (uint64, error) {
+	defer b.memory.forget(key)
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	return b.KeyValue.Update(ctx, key, value, revision)
@@ -37,11 +39,13 @@ func (b *Bucket) Update(ctx context.Context, key string, value []byte, revision 
 
 // PutString stores a key. It waits out an election.
 func (b *Bucket) PutString(ctx context.Context, key, value string) (uint64, error) {
+	defer b.memory.forget(key)
 	return ask(ctx, b.Stream.js, func(ctx context.Context) (uint64, error) { return b.KeyValue.PutString(ctx, key, value) })
 }
 
 // Purge removes a key with its earlier values. It waits out an election.
 func (b *Bucket) Purge(ctx context.Context, key string, options ...jetstream.KVDeleteOpt) error {
+	defer b.memory.forget(key)
 	_, err := ask(ctx, b.Stream.js, func(ctx context.Context) (none struct{}, _ error) {
 		return none, b.KeyValue.Purge(ctx, key, options...)
 	})
