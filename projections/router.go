@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill"
@@ -29,7 +30,7 @@ type Model interface {
 	// Position is the last event that the model holds.
 	Position(ctx context.Context) (events.Position, error)
 	// Apply stores a batch together with its position, or nothing. It passes
-	// over the events that it holds already.
+	// over the events that it holds already, and changes none: models share them.
 	Apply(ctx context.Context, batch []*events.Event) error
 }
 
@@ -63,9 +64,13 @@ func Run(ctx context.Context, log *events.Log, registry prometheus.Registerer, l
 	)
 
 	running, stop := context.WithCancelCause(ctx)
+	var reading sync.WaitGroup
+	defer reading.Wait()
 	defer stop(nil)
+	shared := newTail(log)
+	reading.Go(func() { shared.run(running) })
 	for _, p := range all {
-		feed := &subscriber{log: log, projection: p, logger: logger.With("projection", p.Name), fail: stop}
+		feed := &subscriber{tail: shared, projection: p, logger: logger.With("projection", p.Name), fail: stop}
 		router.AddConsumerHandler(p.Name, p.Name, feed, func(m *message.Message) error {
 			return p.Model.Apply(m.Context(), deliveryOf(m).batch)
 		})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"strings"
 	"sync"
 	"testing"
 
@@ -87,6 +88,61 @@ func TestAModelOfAnotherHistoryStopsTheSite(t *testing.T) {
 			projections.Projection{Name: "foreign", Model: &flaky{at: at}})
 		if !errors.Is(err, projections.ErrForeign) {
 			t.Errorf("at %v: %v", at, err)
+		}
+	}
+}
+
+// gated is a model that takes a batch only when it is let.
+type gated struct {
+	flaky
+	gate sync.Mutex
+}
+
+func (m *gated) Apply(_ context.Context, batch []*events.Event) error {
+	m.gate.Lock()
+	defer m.gate.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, e := range batch {
+		m.held, m.at = append(m.held, e.Seq), e.Position()
+	}
+	return nil
+}
+
+func TestAModelThatFallsBehindTheOthersIsGivenEachEventOnce(t *testing.T) {
+	s := testkit.Start(t, testkit.Options{})
+	quick, slow := &gated{}, &gated{}
+	ctx, cancel := context.WithCancel(t.Context())
+	ended := make(chan error)
+	go func() {
+		ended <- projections.Run(ctx, s.Log, prometheus.NewRegistry(), testkit.Logger(t),
+			projections.Projection{Name: "quick", Model: quick}, projections.Projection{Name: "slow", Model: slow})
+	}()
+	ann := s.User("ann")
+	post := func(body string, models ...*gated) {
+		last := ann.Post(0, body).Version
+		for _, model := range models {
+			testkit.Eventually(t, "the model has caught up", func() bool {
+				at, _ := model.Position(ctx)
+				return at.Seq == last
+			})
+		}
+	}
+	post("together", quick, slow)
+	slow.gate.Lock()
+	for range 20 { // more text than the models share
+		post(strings.Repeat("x", 500<<10), quick)
+	}
+	slow.gate.Unlock()
+	post("apart", quick, slow)
+	post("together again", quick, slow)
+	cancel()
+	testkit.Check(t, <-ended)
+	for _, model := range []*gated{quick, slow} {
+		for i, seq := range model.held {
+			if seq != events.Seq(i+1) {
+				t.Fatalf("a model was given %v", model.held)
+			}
 		}
 	}
 }

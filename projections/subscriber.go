@@ -56,7 +56,7 @@ func deliveryOf(m *message.Message) *delivery {
 // so it hands over one batch and waits for the Ack. After any failure it starts
 // again from the position that the model reports, and so never skips an event.
 type subscriber struct {
-	log        *events.Log
+	tail       *tail
 	projection Projection
 	logger     *slog.Logger
 	fail       func(error)
@@ -90,9 +90,9 @@ func (s *subscriber) Close() error {
 func (s *subscriber) run(ctx context.Context, out chan<- *message.Message) {
 	var reported string
 	for backoff := minBackoff; ; backoff = min(2*backoff, maxBackoff) {
-		at, err := Check(ctx, s.log, s.projection.Model)
+		at, err := Check(ctx, s.tail.log, s.projection.Model)
 		if err == nil {
-			err = s.log.Follow(ctx, at, func(batch []*events.Event) error {
+			err = s.tail.follow(ctx, at, func(batch []*events.Event) error {
 				if err := s.deliver(ctx, out, batch); err != nil {
 					return err
 				}
