@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gorilla/websocket"
@@ -77,19 +78,32 @@ func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, session Session) err
 		return refused // nil if the client went away after the upgrade began
 	}
 
-	ctx, cancel := context.WithCancel(context.WithoutCancel(r.Context()))
+	ctx, cancel := context.WithCancel(context.Background()) // the request's would keep its buffers alive
 	s := &socket{conn: conn, session: session, cancel: cancel, watches: map[events.EntryID]*watch{}}
 	h.admit(s, func() {
-		if session.Check != nil {
-			if err := session.Check(ctx); fault.Is(err, fault.Unauthorized) {
-				s.close(closeSignedOut)
-			} else if err != nil {
-				s.close(closeFailed)
-			}
-		}
+		aside(func() { s.check(ctx) })
 		h.listen(ctx, s)
 	})
 	return nil
+}
+
+func (s *socket) check(ctx context.Context) {
+	if s.session.Check == nil {
+		return
+	}
+	if err := s.session.Check(ctx); fault.Is(err, fault.Unauthorized) {
+		s.close(closeSignedOut)
+	} else if err != nil {
+		s.close(closeFailed)
+	}
+}
+
+// aside does work on a goroutine of its own, and waits for it. A socket's reader
+// would otherwise keep the large stack that a query needs, which is most of a watcher's memory.
+func aside(work func()) {
+	var done sync.WaitGroup
+	done.Go(work)
+	done.Wait()
 }
 
 // trusts accepts programs, which send no origin, and the site's own pages.
@@ -123,7 +137,7 @@ func (h *Hub) listen(ctx context.Context, s *socket) {
 		}
 		for line := range bytes.Lines(frame) {
 			if ctx.Err() == nil && len(bytes.TrimSpace(line)) > 0 {
-				h.handle(ctx, s, line)
+				aside(func() { h.handle(ctx, s, line) })
 			}
 		}
 	}
