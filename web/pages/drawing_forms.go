@@ -45,6 +45,8 @@ func equipForms(drawn, key string, signedIn bool, typed url.Values) (template.HT
 				replaced = true
 				continue
 			}
+		case t.Data == "option":
+			raw = f.option(t, tokens)
 		default:
 			if f.control(&t) {
 				raw = t.String()
@@ -74,6 +76,19 @@ func (f *refill) take(name string) (string, bool) {
 	return values[0], true
 }
 
+// option gives an option, selected if it was sent. It takes the token that follows
+// too, since an option with no value sends its text.
+func (f *refill) option(t html.Token, tokens *html.Tokenizer) string {
+	tokens.Next()
+	next := tokens.Token()
+	value := attributeOf(t, "value")
+	if next.Type == html.TextToken && !slices.ContainsFunc(t.Attr, func(a html.Attribute) bool { return a.Key == "value" }) {
+		value = strings.Join(strings.Fields(next.Data), " ")
+	}
+	setAttribute(&t, "selected", "", slices.Contains(f.typed[f.choice], value))
+	return t.String() + next.String()
+}
+
 // control makes a tag show what was sent, and reports whether it changed it.
 func (f *refill) control(t *html.Token) bool {
 	name, kind := attributeOf(*t, "name"), attributeOf(*t, "type")
@@ -81,9 +96,6 @@ func (f *refill) control(t *html.Token) bool {
 	case t.Data == "select":
 		f.choice = name
 		delete(f.left, name)
-	case t.Data == "option":
-		setAttribute(t, "selected", "", slices.Contains(f.typed[f.choice], attributeOf(*t, "value")))
-		return true
 	case t.Data == "button" || kind == "hidden" || kind == "submit":
 		delete(f.left, name)
 	case kind == "checkbox" || kind == "radio":

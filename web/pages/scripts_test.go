@@ -54,6 +54,18 @@ func TestScriptsWithoutJavaScript(t *testing.T) {
 		equal(t, "the letter", letter.Title+"|"+letter.Body, "From ann: Hello|Dear <b>all</b>")
 		ann.On(letter.ID, "GET", nil).Want(http.StatusNotFound)
 	})
+	t.Run("a refused form keeps the option that was chosen", func(t *testing.T) {
+		const body = `[if(_posted) fail("Not now.")]<form><select name="a"><option selected>Red<option> Ale  &amp; cake </select>
+			<select name="b"><option>Blue<option value="">None<option value="2">Two</select></form>`
+		script := admin.Post(testkit.General, body, "executable", 2).ID
+		for sent, want := range map[string]string{"": "Ale & cake,None", "2": "Ale & cake,Two"} {
+			var chosen []string
+			for _, option := range visit(t, site, admin).drawn(script, "view").send("a", "Ale & cake", "b", sent).want(http.StatusUnprocessableEntity).all("selected", "") {
+				chosen = append(chosen, strings.Join(strings.Fields(textOf(option)), " "))
+			}
+			equal(t, "the chosen options", strings.Join(chosen, ","), want)
+		}
+	})
 	t.Run("the blog has tabs and an index", func(t *testing.T) {
 		blog := ids["Blog"]
 		visit(t, site, admin).drawn(blog, "write").send("title", "Autumn", "body", "Leaves").want(http.StatusOK, "Published")
