@@ -61,6 +61,7 @@ func (r *run) fieldText(text string) string {
 
 // markdown gives a fragment, so that what people write cannot close or join the elements around it.
 func (r *run) markdown(text string) *fragment {
+	r.within(len(text), maxMarkdown, "bytes of Markdown at once")
 	r.step(markdownSteps + len(text))
 	r.checkContext()
 	rendered := r.engine.markdown(text)

@@ -24,6 +24,10 @@ const (
 	maxCacheBytes = 32 << 20
 )
 
+// maxMarkdown bounds one text for markdown, in bytes, to the size of a body. The renderer's
+// working memory is not counted in maxMemory, so it must be no more than a plain entry takes.
+const maxMarkdown = 512 << 10
+
 // maxElements bounds the nesting of HTML. Deeper tags are dropped, and their text kept.
 const maxElements = 200
 

@@ -43,6 +43,7 @@ func TestRunawayCodeEndsAtALimit(t *testing.T) {
 		{"range", `[range(-9000000000000000, 9000000000000000)]`, memory},
 		{"replace", `[` + big + `replace(big, "a", big)]`, memory},
 		{"split", `[` + big + `split(big + big, "")]`, memory},
+		{"Markdown longer than any body", `[markdown(repeat("*a* ", 450000))]`, "524288 bytes of Markdown"},
 		{"scanning", `[` + big + `while(true) contains(big, "b")]`, steps},
 		{"sorting", `[var l = reverse(range(0, 50000)); while(true) length(sort(l))]`, "limit of"},
 		{"escaping", `[repeat("\"", 1000000)]`, output},

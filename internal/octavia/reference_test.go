@@ -96,6 +96,7 @@ func TestReferenceIsComplete(t *testing.T) {
 	for name, limit := range map[string]int{"Memory": maxMemory, "Output": maxOutput, "Written": maxWrittenBytes} {
 		wanted = append(wanted, fmt.Sprintf("| %s | %d MiB |", name, limit>>20))
 	}
+	wanted = append(wanted, fmt.Sprintf("| Markdown | %d KiB |", maxMarkdown>>10))
 	text := strings.ReplaceAll(reference(t), ",000", "000")
 	for _, want := range wanted {
 		if !strings.Contains(text, want) {
