@@ -14,6 +14,7 @@ var classes = strings.Fields("badge buttons card caution hint inline lead meta n
 
 var (
 	languageClass = wholly(`language-[\w+#.-]{1,40}`)
+	colourClass   = wholly(`hl-[a-z]{1,20}`)
 	smallNumber   = wholly(`\d{1,2}`)
 	mediumNumber  = wholly(`\d{1,4}`)
 	largeNumber   = wholly(`\d{1,9}`)
@@ -21,7 +22,7 @@ var (
 	// patterns restrict the attributes that are not free text.
 	patterns = map[string]*regexp.Regexp{
 		"align": wholly(`left|center|right`), "scope": wholly(`row|col`), "dir": wholly(`ltr|rtl|auto`),
-		"lang": wholly(`[A-Za-z0-9-]{1,35}`), "name": wholly(`[\w.-]{1,64}`),
+		"lang": wholly(`[A-Za-z0-9-]{1,35}`), "name": wholly(`[\w.-]{1,64}`), "tabindex": wholly(`0`),
 		"colspan": smallNumber, "rowspan": smallNumber, "rows": smallNumber, "size": smallNumber,
 		"width": mediumNumber, "height": mediumNumber, "cols": mediumNumber,
 		"start": largeNumber, "minlength": largeNumber, "maxlength": largeNumber,
@@ -80,11 +81,16 @@ func (r *run) attributesOf(tag string, given map[string]string) (written string,
 func keepClasses(tag, names string) string {
 	var kept []string
 	for name := range strings.FieldsSeq(names) {
-		if slices.Contains(classes, name) || tag == "code" && languageClass.MatchString(name) {
+		if slices.Contains(classes, name) || markdownClass(tag, name) {
 			kept = append(kept, name)
 		}
 	}
 	return strings.Join(kept, " ")
+}
+
+// markdownClass reports whether the Markdown renderer gives that class to that element.
+func markdownClass(tag, name string) bool {
+	return tag == "code" && languageClass.MatchString(name) || tag == "span" && colourClass.MatchString(name) || tag == "a" && name == "mention"
 }
 
 // vet tidies an address, and says whether it is on this host and whether a link

@@ -39,8 +39,9 @@ var elements = map[string]*element{
 
 	"article": {block: true}, "aside": {block: true}, "blockquote": {block: true}, "div": {block: true},
 	"dl": {block: true}, "figcaption": {block: true}, "figure": {block: true}, "footer": {block: true},
-	"header": {block: true}, "nav": {block: true}, "p": {block: true}, "pre": {block: true},
+	"header": {block: true}, "nav": {block: true}, "p": {block: true},
 	"section": {block: true}, "summary": {block: true}, "ul": {block: true},
+	"pre":     {block: true, attributes: []string{"tabindex"}},
 	"ol":      {block: true, attributes: strings.Fields("start reversed")},
 	"details": {block: true, attributes: []string{"open"}},
 
@@ -53,7 +54,7 @@ var elements = map[string]*element{
 	"rp": {parents: []string{"ruby"}},
 	"rt": {parents: []string{"ruby"}},
 
-	"table":   {block: true, holds: "tbody"},
+	"table":   {block: true, holds: "tbody", attributes: []string{"tabindex"}},
 	"caption": {parents: []string{"table"}},
 	"thead":   {parents: []string{"table"}, holds: "tr"},
 	"tbody":   {parents: []string{"table"}, holds: "tr"},

@@ -59,6 +59,7 @@ func TestLiteralsPassAnAllowListAndAreBalanced(t *testing.T) {
 		`<b><i>a</b>c</i>`:         `<b><i>a</i></b>c`,
 		`<table>a<tr><th>b`:        `<table><tbody><tr><td>a</td></tr><tr><th>b</th></tr></tbody></table>`,
 		`a<b title="`:              `a`,
+		`<pre tabindex=1>`:         `<pre></pre>`,
 		`<input name=a><button>b`:  `b`,
 		`<progress value=1 max=2>`: `<progress max="2" value="1"></progress>`,
 		`<form action=/logout method=get><input type=PASSWORD><input type=file><input type=image src=a>`: form1 + `</form>`,
@@ -69,6 +70,23 @@ func TestLiteralsPassAnAllowListAndAreBalanced(t *testing.T) {
 		if got := newSite().run(t, body).HTML; got != want {
 			t.Errorf("%s:\ngot  %s\nwant %s", body, got, want)
 		}
+	}
+}
+
+func TestMarkdownLooksAsItDoesInAPlainEntry(t *testing.T) {
+	const body = "Ask @ada.\n\n```go\nreturn 1 // one\n```\n\n| a |\n|--|\n| b |\n\n> c"
+	shape := func(page string) (tags []string) {
+		for reader := html.NewTokenizer(strings.NewReader(page)); reader.Next() != html.ErrorToken; {
+			tag := reader.Token()
+			slices.SortFunc(tag.Attr, func(a, b html.Attribute) int { return strings.Compare(a.Key, b.Key) })
+			tags = append(tags, tag.String())
+		}
+		return tags
+	}
+	s := newSite()
+	s.add(shared, Entry{Author: ada, Body: body})
+	if got, want := shape(s.run(t, "[markdown(entry(1).body)]").HTML), shape(renderer.HTML(body)); !slices.Equal(got, want) {
+		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
 
