@@ -64,8 +64,8 @@ type Entry struct {
 	// AuthorSuspended matters only for RunAsOwner.
 	AuthorSuspended bool
 	// Editor last changed the body, and matters only for a Template or Function.
-	// It must be 0 if that is unknown, or if a script made the change while
-	// someone else was its viewer, since the text may then be theirs.
+	// It must be 0 if that is unknown, if a script made the change, or if someone
+	// else then made it code, since the text may then be another's.
 	Editor access.UserID
 }
 

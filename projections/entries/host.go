@@ -77,10 +77,29 @@ func (h *host) Entry(_ context.Context, as access.UserID, id octavia.EntryID) (o
 		Group: e.Group, Permissions: e.Permissions, Executable: octavia.Kind(e.Executable), Priority: int(e.Priority),
 		Created: moment(e.Created), Date: moment(e.Date), Version: uint64(e.Version), Rights: e.guard().Rights(viewer),
 	}
-	if e.Executable == state.RunAsOwner {
+	switch e.Executable {
+	case state.RunAsOwner:
 		_, err = h.t.Row(`SELECT suspended OR erased_by IS NOT NULL FROM users WHERE id = ?`, []any{e.Author}, &found.AuthorSuspended)
+	case state.Template, state.Function:
+		found.Editor, err = h.voucher(e.Entry)
 	}
 	return found, err
+}
+
+// voucher gives who answers for a body as code: its editor, unless someone else has since made it
+// this kind of code. Plain text that the editor saved may quote, or be merged with, anyone's lines.
+func (h *host) voucher(e state.Entry) (access.UserID, error) {
+	if e.Version == e.BodyVersion {
+		return e.Editor, nil
+	}
+	promoter := e.Editor
+	_, err := h.t.Row(`SELECT actor FROM revisions WHERE id = ?1 AND version >
+		(SELECT max(version) FROM revisions WHERE id = ?1 AND version >= ?2 AND executable != ?3) ORDER BY version LIMIT 1`,
+		[]any{e.ID, e.BodyVersion, int64(e.Executable)}, &promoter)
+	if promoter != e.Editor {
+		return 0, err
+	}
+	return e.Editor, err
 }
 
 func (h *host) Function(ctx context.Context, as access.UserID, title string) (octavia.Entry, error) {

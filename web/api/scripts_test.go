@@ -68,6 +68,7 @@ func TestScripts(t *testing.T) {
 	for name, check := range map[string]func(studio){
 		"an owner lends rights only in mode 1":            studio.ownersRights,
 		"nobody gets their own code run as the owner":     studio.vouching,
+		"nobody turns the owner's text into their code":   studio.promotion,
 		"nothing unreadable is revealed":                  studio.secrecy,
 		"writes are seen by the run, and all or nothing":  studio.atomicity,
 		"hostile code ends while others are served":       studio.hostility,
@@ -147,6 +148,27 @@ func (s studio) vouching() {
 	bait := s.eve.Post(0, fmt.Sprintf("[if(_posted) edit(%d, %q)]", caller, theft), "executable", 2, "permissions", usable).ID
 	activate(s.owner, bait, JSON{}).Want(200)
 	equal(s.t, s.owner.Get(caller).Executable, 0)
+}
+
+// The owner's edit of plain text may keep lines of Eve's, which they never took for code.
+func (s studio) promotion() {
+	theft := fmt.Sprintf("[entry(%d).body]", s.owner.Post(0, "the crown jewels").ID)
+	function := s.owner.Post(0, "a\nb\nc\n", "executable", 4, "permissions", anyone, "title", "greeting")
+	caller := s.code(1, "[greeting()]")
+	s.eve.Direct(function.ID, JSON{"executable": 0})
+	s.eve.On(function.ID, "PUT /body", JSON{"body": theft + "\nb\nc\n"}).Want(200)
+	s.owner.On(function.ID, "PUT /body", JSON{"body": "a\nb\nC\n", "base": function.Version}).Want(200)
+	s.eve.Direct(function.ID, JSON{"executable": 4})
+	render(s.eve, caller).Want(422, "someone else last changed")
+	s.owner.Direct(function.ID, JSON{"subtitle": "not a look at the code"})
+	render(s.eve, caller).Want(422, "someone else last changed")
+
+	s.owner.On(function.ID, "PUT /body", JSON{"body": "saved"}).Want(200)
+	s.eve.Direct(function.ID, JSON{"subtitle": "no change to the code"})
+	equal(s.t, htmlOf(render(s.eve, caller)), "saved")
+	s.eve.Direct(function.ID, JSON{"executable": 0})
+	s.owner.Direct(function.ID, JSON{"executable": 4})
+	equal(s.t, htmlOf(render(s.eve, caller)), "saved")
 }
 
 func (s studio) secrecy() {
