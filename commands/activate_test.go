@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"testing"
 
 	"cadre/events"
@@ -16,7 +17,8 @@ func TestAnActivationIsJudgedWhenItCommits(t *testing.T) {
 	n := startNode(t, newLog(t))
 	ann := n.must(0, Register{Name: "ann", Login: "a"}).User
 	script := n.must(ann, Create{Body: "a script"}).Entry
-	// activate appends to an entry that it has read. meanwhile comes between that and the commit, unless others are held.
+	// activate lists the script's children, and appends to an entry that it has read.
+	// meanwhile comes between that and the commit, unless others are held.
 	activate := func(target events.EntryID, meanwhile func()) (runs []bool, err error) {
 		_, err = new(Activator).Do(t.Context(), n.Committer, 0, "", Activation{Entry: script},
 			func(ctx context.Context, at events.Seq, held bool, write Writer) (state.Reads, error) {
@@ -24,7 +26,7 @@ func TestAnActivationIsJudgedWhenItCommits(t *testing.T) {
 				if runs = append(runs, held); !held && err == nil {
 					meanwhile()
 				}
-				return state.Reads{At: at, Entries: map[events.EntryID]bool{target: true}}, err
+				return state.Reads{At: at, Entries: map[events.EntryID]bool{target: true}, Lists: map[events.EntryID]bool{script: true}}, err
 			})
 		return runs, err
 	}
@@ -37,6 +39,10 @@ func TestAnActivationIsJudgedWhenItCommits(t *testing.T) {
 	runs, err = activate(counter, func() { n.must(ann, Edit{Entry: counter, Body: "overtaken"}) })
 	if check(t, err); !slices.Equal(runs, []bool{false, false, true}) {
 		t.Errorf("when it was always overtaken, its runs held the others: %v", runs)
+	}
+	runs, err = activate(counter, sync.OnceFunc(func() { n.must(ann, Create{Parent: script, Body: "a new child"}) }))
+	if check(t, err); len(runs) != 2 {
+		t.Errorf("a new child in a list that it had read made it run %d times", len(runs))
 	}
 	var revoked Result
 	_, err = activate(counter, func() { revoked = n.must(ann, Direct{Entry: counter, Permissions: new("c-dre---------------")}) })

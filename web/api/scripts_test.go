@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"sync"
@@ -8,7 +9,9 @@ import (
 
 	"cadre/events"
 	"cadre/internal/access"
+	"cadre/internal/octavia"
 	"cadre/internal/testkit"
+	"cadre/projections/entries"
 )
 
 const (
@@ -69,6 +72,7 @@ func TestScripts(t *testing.T) {
 		"an owner lends rights only in mode 1":            studio.ownersRights,
 		"nobody gets their own code run as the owner":     studio.vouching,
 		"nobody turns the owner's text into their code":   studio.promotion,
+		"a drawing follows its children":                  studio.followingChildren,
 		"nothing unreadable is revealed":                  studio.secrecy,
 		"writes are seen by the run, and all or nothing":  studio.atomicity,
 		"hostile code ends while others are served":       studio.hostility,
@@ -233,7 +237,7 @@ func (s studio) hostility() {
 		s.code(2, "[while(true) []]"):                   "steps",
 		s.code(2, "[var f = function() f(); f()]"):      "limit of 200",
 		s.code(2, `[var s = "ab"; while(true) s += s]`): "memory",
-		s.code(2, "%s", strings.Repeat("[", 100_000)):   "100",
+		s.code(2, "%s", strings.Repeat("[", 100_000)):   "at most 100 levels",
 		s.owner.Post(0, "x", "template", template).ID:   "drawn within",
 		self: "drawn within",
 	} {
@@ -275,17 +279,37 @@ func (s studio) functionTitles() {
 	function(s.owner, "free").Want(201)
 }
 
-func (s studio) following() {
-	votes := s.owner.Post(0, "a").ID
-	script := s.owner.Post(0, fmt.Sprintf("[length(entry(%d).body)] votes", votes), "executable", 1, "permissions", runOnly).ID
-	marker := s.code(2, "one")
-	socket := s.bob.Dial()
-	next := func(want string) {
+// drawings gives a check that a socket's next message is a drawing with some text.
+func (s studio) drawings(socket *testkit.Socket) func(want string) {
+	return func(want string) {
 		s.t.Helper()
 		if m := socket.Next(); m.Type != "drawn" || m.Seq != 0 || !strings.Contains(m.Raw, want) {
 			s.t.Fatalf("got %s, want a drawing with %s", m.Raw, want)
 		}
 	}
+}
+
+func (s studio) followingChildren() {
+	template := s.code(3, `([join(map(function(e) e.body, entries($_id)), " ")])`)
+	board := s.owner.Post(0, "board", "permissions", public, "template", template).ID
+	socket := s.bob.Dial()
+	next := s.drawings(socket)
+	socket.Send(JSON{"op": "draw", "entry": board})
+	next("()")
+	child := s.owner.Post(board, "new").ID
+	next("(new)")
+	s.owner.On(child, "PUT /body", JSON{"body": "edited"}).Want(200)
+	next("(edited)")
+	s.owner.Direct(child, JSON{"parent": 0})
+	next("()")
+}
+
+func (s studio) following() {
+	votes := s.owner.Post(0, "a").ID
+	script := s.owner.Post(0, fmt.Sprintf("[length(entry(%d).body)] votes", votes), "executable", 1, "permissions", runOnly).ID
+	marker := s.code(2, "one")
+	socket := s.bob.Dial()
+	next := s.drawings(socket)
 	socket.Send(JSON{"op": "draw", "entry": script})
 	next("1 votes")
 	socket.Send(JSON{"op": "draw", "entry": marker})
@@ -362,4 +386,31 @@ func TestSimultaneousActivationsOnTwoNodesAllCount(t *testing.T) {
 	for i, child := range children {
 		equal(t, child.Title+" "+child.Body, fmt.Sprint(i+1, i+1))
 	}
+}
+
+func TestRequestsAreServedWhileEveryRunIsTaken(t *testing.T) {
+	t.Parallel()
+	s := openStudio(t)
+	// Each run stops at its write, and keeps its turn and its snapshot until it is released.
+	stopped, release := make(chan struct{}), make(chan struct{})
+	var running sync.WaitGroup
+	for range 4 {
+		run := entries.Activation{
+			Request: octavia.Request{Entry: octavia.EntryID(s.code(2, "[delete(1)]"))},
+			Write: func(ctx context.Context, _ events.UserID, _ octavia.Write) (*events.Event, error) {
+				stopped <- struct{}{}
+				select {
+				case <-release:
+				case <-ctx.Done():
+					t.Error("the requests waited for a run to end")
+				}
+				return nil, octavia.Refusal("released")
+			},
+		}
+		running.Go(func() { _, _, _ = s.Entries.Activate(t.Context(), run) })
+		<-stopped
+	}
+	equal(t, s.bob.Get(s.bob.Post(general, "still here").ID).Body, "still here")
+	close(release)
+	running.Wait()
 }
