@@ -46,7 +46,7 @@ func All() []Example {
 		{Title: layout, Subtitle: "A template for a blog and its posts", Body: body("blog.octavia"), Parent: board, Executable: state.Template, Permissions: usable},
 		{Title: "My recent posts", Subtitle: "A script that runs as its reader", Body: body("recent.octavia"), Parent: board, Executable: state.RunAsViewer, Permissions: usable},
 		{Title: "Contact us", Subtitle: "Only the keeper of this form reads what you send", Body: body("contact.octavia"), Parent: board, Executable: state.RunAsOwner, Permissions: usable},
-		{Title: "When should we meet?", Subtitle: "A poll with one secret vote for each member", Body: body("poll.octavia"), Parent: board, Executable: state.RunAsOwner, Permissions: usable},
+		{Title: "When should we meet?", Subtitle: "One vote for each member. Only the keeper of this poll sees who chose what", Body: body("poll.octavia"), Parent: board, Executable: state.RunAsOwner, Permissions: usable},
 		{Title: blog, Subtitle: "News from the people who run this site", Template: layout, Permissions: readable},
 		{Title: "Hello, world", Body: body("post.md"), Parent: blog, Template: layout, Permissions: discussed},
 	}
