@@ -39,7 +39,7 @@ func TestATemplateAndAPollInABrowser(t *testing.T) {
 	template := write("Frame", "3", `<h2>Framed: [$_title]</h2>`, "Framed: General")
 	votes := admin.Post(0, "", "title", "Votes").ID
 	poll := write("Lunch", "1", fmt.Sprintf(`[if(_posted) append(%[1]d, "x"); var n = length(entry(%[1]d).body); if(n) {<p>Counting</p>}]
-		<p>[n] for soup</p><form><input name="remark"><button>Vote</button></form>`, votes), "0 for soup")
+		<p>[n] for soup</p><p class="meta">See <a href="/">more</a></p><form><input name="remark"><button>Vote</button></form>`, votes), "0 for soup")
 
 	post := ann.Post(testkit.General, "Hungry", "title", "Noon").ID
 	member, third := newTab(t, browser, site, ann), newTab(t, browser, site, site.User("cy")).watch(at(post, ""))
@@ -56,6 +56,7 @@ func TestATemplateAndAPollInABrowser(t *testing.T) {
 	member.untilShown(".drawn", "1 for soup")
 	third.untilShown(".drawn", "1 for soup")
 	equal(t, "the third's field, focus and page", third.eval("[document.activeElement.value, window.neverReloaded]"), "half a thought,true")
+	equal(t, "the look of a link in small print", third.eval("getComputedStyle(document.querySelector('.drawn .meta a')).textDecorationLine"), "underline")
 	equal(t, "whether the voter's page was kept", member.eval("window.neverReloaded"), "true")
 
 	scripter.do(chromedp.Navigate(fmt.Sprint(site.URL, "/audit?entry=", votes)))
