@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -209,26 +208,6 @@ func TestFailureStaysInItsEntrysPlace(t *testing.T) {
 	wantHTML(t, got, `before<p class="notice problem">entry 1, line 1, column 23: division by zero; test the divisor first</p>after`)
 	if got.Failure != nil {
 		t.Errorf("the outer entry failed: %v", got.Failure)
-	}
-}
-
-func TestResultNamesWhatItDependsOn(t *testing.T) {
-	s := newSite()
-	base := s.code(Template, ada, shared, `[helper(); children("title", 5); entry(77)]`)
-	heir := s.add(shared, Entry{Executable: Template, Author: ada, Parent: base})
-	helper := s.function("helper", ada, shared, "")
-	s.add(shared, Entry{Author: ada, Title: "unrelated"})
-	board := s.add(shared, Entry{Author: ada})
-	child := s.add(shared, Entry{Author: ada, Parent: board})
-	post := s.add(shared, Entry{Author: ada, Template: heir})
-	got := s.view(t, bob, post)
-	if want := []EntryID{base, heir, helper, board, child, post, 77}; !slices.Equal(got.Depends, want) || got.Searched {
-		t.Errorf("got %v and %v, want %v", got.Depends, got.Searched, want)
-	}
-	for _, body := range []string{`[locate("title", "author", 9)]`, `[unwritten()]`} {
-		if got := s.run(t, body); !got.Searched || !slices.Contains(got.Depends, s.last) {
-			t.Errorf("%s: %+v", body, got)
-		}
 	}
 }
 

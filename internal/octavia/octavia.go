@@ -20,8 +20,6 @@ package octavia
 import (
 	"cmp"
 	"context"
-	"maps"
-	"slices"
 	"time"
 
 	"cadre/internal/access"
@@ -57,15 +55,6 @@ type Result struct {
 	// Failure is set when the entry itself failed, and HTML then shows it. The
 	// failure of an entry drawn inside it shows only in that entry's place.
 	Failure *Error
-
-	// Depends lists, in order, the entries that were read, listed or sought. A
-	// change to one of them or to a child of one may change the result; 0 stands
-	// for the parent of entries that have none. The viewer may be unable to read
-	// some, so the list must stay on the server.
-	Depends []EntryID
-	// Searched says that the run used locate or search, or sought a function in
-	// vain, so that a change to any entry may change the result.
-	Searched bool
 	// DrewChildren says that the entry's own code drew a list of its children.
 	DrewChildren bool
 }
@@ -132,9 +121,8 @@ func (r *run) finish(draw func() *fragment) (result Result, err error) {
 		default:
 			panic(stop)
 		}
-		result.Tabs, result.Searched = r.tabs, r.searched
+		result.Tabs = r.tabs
 		result.DrewChildren = r.drewChildren && result.Failure == nil
-		result.Depends = slices.Sorted(maps.Keys(r.depends))
 	}()
 	r.checkContext()
 	return Result{HTML: r.balance(draw())}, nil
@@ -145,6 +133,6 @@ func (e *Engine) newRun(ctx context.Context, site Site, request Request) *run {
 	return &run{
 		engine: e, ctx: ctx, site: site, request: request,
 		entries: map[reading]Entry{}, functions: map[seeking]Entry{}, templates: map[EntryID]Entry{},
-		names: map[access.UserID]string{}, sources: map[EntryID]*source{}, depends: map[EntryID]bool{},
+		names: map[access.UserID]string{}, sources: map[EntryID]*source{},
 	}
 }

@@ -58,7 +58,6 @@ func (r *run) entry(as access.UserID, id EntryID) Entry {
 	e, ok := r.entries[reading{as, id}]
 	if !ok {
 		r.read(1)
-		r.depends[id] = true
 		var err error
 		e, err = r.site.Entry(r.ctx, as, id)
 		must(err)
@@ -84,7 +83,6 @@ func (r *run) template(id EntryID) Entry {
 	e, ok := r.templates[id]
 	if !ok && id > 0 {
 		r.read(1)
-		r.depends[id] = true
 		found, err := r.site.Entry(r.ctx, r.request.Viewer, id)
 		must(err)
 		if found.Executable == Template {
@@ -110,10 +108,8 @@ func (r *run) function(title string) *source {
 		r.functions[key] = e
 	}
 	if e.Executable != Function || !e.Rights.Has(access.Append) {
-		r.searched = true
 		return nil
 	}
-	r.depends[e.ID] = true
 	r.requireVouched(e, "function")
 	return r.load(e)
 }
@@ -130,10 +126,8 @@ func (r *run) requireVouched(code Entry, kind string) {
 func (r *run) list(query Query, count, skip int64) (found []Entry) {
 	if query.Listing == Children || query.Listing == Index {
 		r.read(1)
-		r.depends[query.Parent] = true
 	} else {
 		r.read(searchReads)
-		r.searched = true
 	}
 	if count == 0 {
 		return nil
@@ -155,7 +149,6 @@ func (r *run) list(query Query, count, skip int64) (found []Entry) {
 	r.allocate(bytes)
 	for _, e := range found {
 		r.entries[reading{r.drawing.as, e.ID}] = e
-		r.depends[e.ID] = true
 	}
 	return found
 }

@@ -27,8 +27,6 @@ type run struct {
 	sources   map[EntryID]*source
 
 	tabs         []string
-	depends      map[EntryID]bool
-	searched     bool
 	drewChildren bool
 }
 
