@@ -34,6 +34,9 @@ func (c Edit) decide(s situation) ([]*events.Event, error) {
 	switch {
 	case c.Base < 0 || c.Base > s.site.Seq:
 		return nil, fault.New(fault.Invalid, "base %d is not a version of this site", c.Base)
+	case entry.Executable != state.Plain && c.Base != 0 && c.Base < entry.Version && entry.BodyVersion < entry.Version:
+		// It may have been plain text when they began, and saving would have them vouch for it as code.
+		return nil, fault.New(fault.Conflict, "this is code, and its properties changed while you were editing; look at it again before you save")
 	case c.Base == 0 || c.Base >= entry.BodyVersion:
 	case !s.site.Guard(entry).Opens(s.site.Viewer(s.actor.User)):
 		// Whether a merge succeeds would tell them about the text, and an override has logged no reading.

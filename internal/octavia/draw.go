@@ -39,7 +39,7 @@ func (r *run) drawDraft(draft Draft) *fragment {
 	if draft.Kind != Template {
 		return r.perform(code, code.main, r.newScope(nil))
 	}
-	templates := append(r.layoutOf(r.inherited(draft.Parent, r.request.Viewer)), layer{source: code})
+	templates := append(r.layoutOf(r.inherited(Entry{Parent: draft.Parent, Author: r.request.Viewer, Editor: r.request.Viewer})), layer{source: code})
 	r.tabs = r.tabsOf(templates, e.Rights)
 	drawn, refusal := r.drawThrough(templates, e)
 	must(refusal)

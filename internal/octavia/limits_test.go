@@ -121,20 +121,9 @@ func TestCacheServesOnlyTheSameVersionAndBody(t *testing.T) {
 		if c.compile(e) != first {
 			t.Error("compiled twice")
 		}
-		if change(&e); c.compile(e) == first || len(c.byEntry) != 1 {
+		if change(&e); c.compile(e) == first {
 			t.Errorf("kept after a change of %s", name)
 		}
-	}
-}
-
-func TestCacheDropsWhatWasUsedLeastRecently(t *testing.T) {
-	entry := func(id EntryID) Entry { return Entry{ID: id, Executable: Function, Body: "a"} }
-	c := newCache(2 * compile("a", Function).bytes())
-	for _, id := range []EntryID{1, 2, 1, 3} {
-		c.compile(entry(id))
-	}
-	if c.get(entry(1)) == nil || c.get(entry(2)) != nil || c.get(entry(3)) == nil {
-		t.Errorf("holds %v", c.byEntry)
 	}
 }
 

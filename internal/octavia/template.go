@@ -32,7 +32,7 @@ type layer struct {
 
 // layoutOf is empty for the zero Entry.
 func (r *run) layoutOf(template Entry) (templates layout) {
-	for ; template.ID != 0; template = r.inherited(template.Parent, template.Author) {
+	for ; template.ID != 0; template = r.inherited(template) {
 		templates = append(templates, layer{template, r.load(template)})
 		r.within(len(templates), maxTemplates, "templates inheriting from each other")
 		r.step(1)
@@ -41,10 +41,11 @@ func (r *run) layoutOf(template Entry) (templates layout) {
 	return templates
 }
 
-// inherited gives a template's parent, if that is a template that its author may
-// use. Otherwise c alone would be enough to run it and print its variables.
-func (r *run) inherited(parent EntryID, author access.UserID) Entry {
-	if template := r.template(parent); template.ID != 0 && r.entry(author, parent).Rights.Has(access.Append) {
+// inherited gives a template's parent, if that is a template that both its author
+// and its editor may use. Otherwise c alone would be enough to run it and print its variables.
+func (r *run) inherited(heir Entry) Entry {
+	mayUse := func(user access.UserID) bool { return r.entry(user, heir.Parent).Rights.Has(access.Append) }
+	if template := r.template(heir.Parent); template.ID != 0 && mayUse(heir.Author) && mayUse(heir.Editor) {
 		return template
 	}
 	return Entry{}

@@ -87,9 +87,13 @@ func TestInheritingNeedsTheRightToUseTheParent(t *testing.T) {
 	for permissions, want := range map[string]string{"cadre----------c----": "nothing is called key", "cadre----------ca---": "swordfish"} {
 		s := newSite()
 		base := s.code(Template, ada, permissions, `[begin preamble] var key = "swordfish" [end preamble]`)
-		heir := s.add(private, Entry{Executable: Template, Author: eve, Parent: base, Body: "[key]"})
-		if got := s.view(t, eve, s.add(private, Entry{Author: eve, Template: heir})).HTML; !strings.Contains(got, want) {
-			t.Errorf("%s: %s", permissions, got)
+		heir := s.add(shared, Entry{Executable: Template, Author: eve, Parent: base, Body: "[key]"})
+		post := s.add(private, Entry{Author: eve, Template: heir})
+		for _, owner := range []access.UserID{eve, ada} { // handing it over gains nothing
+			s.change(heir, func(e *Entry) { e.Author, e.Editor = owner, eve })
+			if got := s.view(t, eve, post).HTML; !strings.Contains(got, want) {
+				t.Errorf("%s, owned by %d: %s", permissions, owner, got)
+			}
 		}
 	}
 }

@@ -162,10 +162,13 @@ func (s studio) promotion() {
 	s.eve.Direct(function.ID, JSON{"executable": 0})
 	s.eve.On(function.ID, "PUT /body", JSON{"body": theft + "\nb\nc\n"}).Want(200)
 	s.owner.On(function.ID, "PUT /body", JSON{"body": "a\nb\nC\n", "base": function.Version}).Want(200)
+	plain := s.Last()
 	s.eve.Direct(function.ID, JSON{"executable": 4})
 	render(s.eve, caller).Want(422, "someone else last changed")
 	s.owner.Direct(function.ID, JSON{"subtitle": "not a look at the code"})
 	render(s.eve, caller).Want(422, "someone else last changed")
+
+	s.owner.On(function.ID, "PUT /body", JSON{"body": theft + " saved as plain text", "base": plain}).Want(409, "this is code")
 
 	s.owner.On(function.ID, "PUT /body", JSON{"body": "saved"}).Want(200)
 	s.eve.Direct(function.ID, JSON{"subtitle": "no change to the code"})
