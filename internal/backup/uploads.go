@@ -8,6 +8,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"cadre/internal/streams"
 	"cadre/internal/uploads"
 )
 
@@ -37,20 +38,14 @@ func writeUploads(ctx context.Context, store *uploads.Store, add func(string, fu
 }
 
 func (f *File) loadUploads(ctx context.Context, js jetstream.JetStream) error {
-	if len(f.manifest.Uploads) == 0 {
-		return nil
-	}
-	store, err := js.ObjectStore(ctx, uploads.Bucket)
 	for _, u := range f.manifest.Uploads {
-		if err != nil {
-			break
-		}
-		err = f.read(u.File, func(content io.Reader) error {
-			_, err := store.Put(ctx, u.Object, content)
+		if err := f.read(u.File, func(content io.Reader) error {
+			return streams.PutObject(ctx, js, uploads.Bucket, u.Object, content)
+		}); err != nil {
 			return err
-		})
+		}
 	}
-	return err
+	return nil
 }
 
 // RemoveUploads deletes the store of uploads, if there is one.

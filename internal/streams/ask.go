@@ -30,6 +30,7 @@ const (
 	batchIncomplete  jetstream.ErrorCode = 10176
 	wrongSequence    jetstream.ErrorCode = 10071
 	sequenceInFlight jetstream.ErrorCode = 10164
+	idInFlight       jetstream.ErrorCode = 10158
 )
 
 var errNoLeader = errors.New("the stream has no leader that is in touch with most of its servers")
@@ -80,7 +81,8 @@ func Passing(err error) bool {
 	}
 	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok {
 		code := refusal.ErrorCode
-		return code == notAvailable || code == noPeers || code == streamOffline || code == batchIncomplete || refusal.Code == http.StatusTooManyRequests
+		return code == notAvailable || code == noPeers || code == streamOffline || code == batchIncomplete || code == idInFlight ||
+			refusal.Code == http.StatusTooManyRequests
 	}
 	for _, passing := range []error{
 		errNoLeader, context.DeadlineExceeded, nats.ErrTimeout, nats.ErrNoResponders, jetstream.ErrNoStreamResponse,
