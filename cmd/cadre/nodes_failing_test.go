@@ -1,3 +1,5 @@
+//go:build unix
+
 package main
 
 import (
@@ -100,7 +102,12 @@ func (s *site) stopsServingWhenStale(t *testing.T) {
 }
 
 func (s *site) isReadyOnlyOnceBuilt(t *testing.T) {
-	s.on(0, s.ann).Post(testkit.General, "xylophone")
+	// With so many different words, the search index is the last to be built.
+	var words strings.Builder
+	for word := range 70_000 {
+		fmt.Fprintf(&words, "w%x ", word)
+	}
+	s.on(0, s.ann).Post(0, words.String())
 	n := s.addNode("--drain=0s")
 	defer func() { s.nodes = s.nodes[:clusterSize] }()
 	// The cut holds the start up for long enough to look at it.
