@@ -1,6 +1,7 @@
 # Three Cadre nodes on three NATS servers and one ClickHouse, behind nginx with TLS.
 # Make the secrets once, name your address and certificate, then start:
 #
+#   touch .env && chmod 600 .env
 #   for name in NATS_TOKEN NATS_ROUTE_PASSWORD CLICKHOUSE_PASSWORD; do echo "$name=$(openssl rand -hex 24)"; done > .env
 #   printf 'CADRE_URL=https://forum.example.org\nTLS_CERTIFICATE=/path/to/fullchain.pem\nTLS_KEY=/path/to/key.pem\n' >> .env
 #   docker compose -f docker-compose.cluster.yml up --build
@@ -12,6 +13,8 @@ x-service: &service
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  # By default Docker keeps all output, on the disk that the site's log needs.
+  logging: { driver: json-file, options: { max-size: 20m, max-file: "5" } }
 
 x-health: &health
   interval: 5s

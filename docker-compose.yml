@@ -1,5 +1,6 @@
 # Cadre on NATS and ClickHouse. Make the two secrets once, then start:
 #
+#   touch .env && chmod 600 .env
 #   printf 'NATS_TOKEN=%s\nCLICKHOUSE_PASSWORD=%s\n' $(openssl rand -hex 24) $(openssl rand -hex 24) > .env
 #   docker compose up --build
 #
@@ -10,6 +11,8 @@ x-service: &service
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  # By default Docker keeps all output, on the disk that the site's log needs.
+  logging: { driver: json-file, options: { max-size: 20m, max-file: "5" } }
 
 x-health: &health
   interval: 5s
@@ -25,6 +28,7 @@ services:
     environment:
       CADRE_URL: ${CADRE_URL:-http://127.0.0.1:8080}
       CADRE_NATS: nats://${NATS_TOKEN:?set it in .env, as docker-compose.yml shows}@nats:4222
+      CADRE_NATS_MONITOR: http://nats:8222
       CADRE_CLICKHOUSE: clickhouse://cadre:${CLICKHOUSE_PASSWORD:?set it in .env, as docker-compose.yml shows}@clickhouse:9000/cadre
       CADRE_TRUSTED_PROXIES: ${CADRE_TRUSTED_PROXIES:-}
     ulimits:

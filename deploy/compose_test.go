@@ -81,6 +81,9 @@ func TestEveryServiceIsCheckedKeptAndConfined(t *testing.T) {
 		if !regexp.MustCompile(`^[1-9]\d*:[1-9]\d*$`).MatchString(s.User) {
 			t.Errorf("%s runs as %q", name, s.User)
 		}
+		if s.Logging == nil || s.Logging.Options["max-size"] != "20m" || s.Logging.Options["max-file"] != "5" {
+			t.Errorf("%s keeps its output by %+v", name, s.Logging)
+		}
 		if published := len(s.Ports) > 0; published != (name == "cadre" || name == "nginx") {
 			t.Errorf("%s publishes %v", name, s.Ports)
 		}
@@ -99,6 +102,9 @@ func TestCadreReachesBothServicesOnceTheyAreHealthy(t *testing.T) {
 		if got := cadre.DependsOn[service].Condition; got != types.ServiceConditionHealthy {
 			t.Errorf("Cadre waits for %s until %q", service, got)
 		}
+	}
+	if monitor := cadre.Environment["CADRE_NATS_MONITOR"]; monitor == nil || *monitor != "http://nats:8222" {
+		t.Error("Cadre cannot see whether NATS syncs")
 	}
 }
 
