@@ -6,7 +6,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"slices"
@@ -22,9 +21,7 @@ const (
 	// Bucket names the object store.
 	Bucket = "cadre-uploads"
 	// MaxSize is the largest file, in bytes.
-	MaxSize = 25 << 20
-	// chunkSize is large because overwriting a chunk rewrites its whole block on disk.
-	chunkSize = 1 << 20
+	MaxSize   = 25 << 20
 	sniffSize = 512
 	opaque    = "application/octet-stream"
 )
@@ -41,8 +38,8 @@ var (
 // Store is the object store. It is safe for concurrent use.
 type Store struct {
 	// stream is the store beneath its API, whose reads might be served by a follower that lacks a new file.
-	stream  *streams.Stream
-	objects jetstream.ObjectStore
+	stream *streams.Stream
+	js     jetstream.JetStream
 }
 
 // File describes an upload. Its type comes from its first bytes, never from its uploader.
@@ -56,14 +53,11 @@ func (f File) Image() bool { return f.Type != opaque }
 
 // Open opens the store, and creates it with that many replicas if it is missing.
 func Open(ctx context.Context, js jetstream.JetStream, replicas int) (s *Store, err error) {
-	s = &Store{}
+	s = &Store{js: js}
 	if s.stream, err = streams.Open(ctx, js, jetstream.StreamConfig{
 		Name: "OBJ_" + Bucket, Subjects: []string{chunks + ">", descriptions + ">"}, Replicas: replicas, AllowRollup: true, AllowDirect: true,
 	}); err != nil {
 		return nil, err
-	}
-	if s.objects, err = streams.Attach(ctx, s.stream, js.ObjectStore, Bucket); err != nil {
-		return nil, fmt.Errorf("open the store of uploads: %w", err)
 	}
 	return s, nil
 }
@@ -82,9 +76,7 @@ func (s *Store) Put(ctx context.Context, owner events.UserID, content io.Reader)
 	if !slices.Contains(imageTypes, file.Type) {
 		file.Type = opaque
 	}
-	_, err := s.objects.Put(ctx, jetstream.ObjectMeta{
-		Name: file.ID, Metadata: map[string]string{"type": file.Type}, Opts: &jetstream.ObjectMetaOptions{ChunkSize: chunkSize},
-	}, filled{buffered})
+	err := streams.PutObject(ctx, s.js, Bucket, jetstream.ObjectMeta{Name: file.ID, Metadata: map[string]string{"type": file.Type}}, buffered)
 	if source.err != nil {
 		return File{}, source.err
 	} else if err != nil {
@@ -110,17 +102,6 @@ func (b *bounded) Read(into []byte) (int, error) {
 	}
 	if b.err != nil {
 		return 0, b.err
-	}
-	return n, err
-}
-
-// filled gives full buffers, since each read becomes a message that is synced to disk.
-type filled struct{ io.Reader }
-
-func (f filled) Read(into []byte) (int, error) {
-	n, err := io.ReadFull(f.Reader, into)
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		err = nil
 	}
 	return n, err
 }
