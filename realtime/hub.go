@@ -6,8 +6,8 @@
 // default is silence.
 //
 // The hub reads changes back from the read model, so no reader can hold up a
-// writer. Locks are taken in the order Hub.mu, a read transaction, socket.mu;
-// Hub.socketsMu, easel.mu and noticeBoard.mu are held with none but the last.
+// writer. Locks are taken in the order Hub.mu, a read transaction, socket.mu, writers.mu;
+// Hub.socketsMu, easel.mu and noticeBoard.mu are held with none but the last two.
 package realtime
 
 import (
@@ -15,6 +15,7 @@ import (
 	"log/slog"
 	"maps"
 	"net/http"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -66,6 +67,7 @@ type Hub struct {
 	cfg     Config
 	resumes *semaphore.Weighted
 	buffers sync.Pool
+	writers writers
 	serving sync.WaitGroup
 	board   *noticeBoard
 	easel   easel
@@ -99,7 +101,7 @@ func New(cfg Config) *Hub {
 		cfg.Heartbeat = defaultHeartbeat
 	}
 	h := &Hub{
-		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes), board: newNoticeBoard(),
+		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes), board: newNoticeBoard(), writers: writers{most: runtime.GOMAXPROCS(0)},
 		census: newCensus(cfg.MaxSockets, cfg.Limits), reportOrigin: origins.Reporter(cfg.Logger, "a socket", cfg.Origin),
 		sockets: map[*socket]bool{}, byRoot: index[events.EntryID]{}, byUser: index[events.UserID]{},
 	}
@@ -163,6 +165,7 @@ func (h *Hub) step(ctx context.Context, until events.Seq) (done bool, err error)
 }
 
 func (h *Hub) deliver(c *entries.Change) error {
+	h.writers.gather()
 	encoded := audiences{change: c}
 	if m := c.Membership; m != nil {
 		for w := range h.byUser[m.User] {
@@ -199,14 +202,14 @@ func (h *Hub) tell(w *watch, encoded *audiences) {
 
 func (h *Hub) add(w *watch) {
 	h.census.watches.Add(1)
-	w.socket.watches[w.root] = w
+	w.socket.watches = append(w.socket.watches, w)
 	h.byRoot.add(w.root, w)
 	h.byUser.add(w.viewer.User, w)
 }
 
 func (h *Hub) remove(w *watch) {
 	h.census.watches.Add(-1)
-	delete(w.socket.watches, w.root)
+	w.socket.watches = slices.DeleteFunc(w.socket.watches, func(other *watch) bool { return other == w })
 	h.byRoot.remove(w.root, w)
 	h.byUser.remove(w.viewer.User, w)
 }

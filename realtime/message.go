@@ -45,12 +45,14 @@ func refusal(watch events.EntryID, err error) []byte {
 // audiences encodes a change once for each distinct effect, however many sockets share it.
 type audiences struct {
 	change *entries.Change
-	lines  map[audience][]byte
+	// known is searched from its end, since one root's watches come together and have few effects.
+	known []audience
 }
 
 type audience struct {
 	root   events.EntryID
 	effect entries.Effect
+	line   []byte
 }
 
 // message gives what the change means for a watch, and the line that says so.
@@ -59,8 +61,10 @@ func (a *audiences) message(root events.EntryID, viewer access.Viewer) (entries.
 	if err != nil || effect.Verdict == entries.Silent {
 		return entries.Effect{}, nil, err
 	}
-	if line, ok := a.lines[audience{root, effect}]; ok {
-		return effect, line, nil
+	for i := len(a.known) - 1; i >= 0 && a.known[i].root == root; i-- {
+		if a.known[i].effect == effect {
+			return effect, a.known[i].line, nil
+		}
 	}
 
 	m := message{Type: "reset", Watch: root, Seq: a.change.Seq}
@@ -74,10 +78,7 @@ func (a *audiences) message(root events.EntryID, viewer access.Viewer) (entries.
 	case entries.Gone:
 		m.Type, m.ID = "gone", effect.Entry
 	}
-	if a.lines == nil {
-		a.lines = map[audience][]byte{}
-	}
 	line := m.line()
-	a.lines[audience{root, effect}] = line
+	a.known = append(a.known, audience{root, effect, line})
 	return effect, line, nil
 }

@@ -3,6 +3,7 @@ package realtime
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"cadre/events"
@@ -75,8 +76,8 @@ func (h *Hub) watch(ctx context.Context, s *socket, r request) error {
 func (h *Hub) unwatch(s *socket, root events.EntryID) int {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if w, ok := s.watches[root]; ok {
-		h.remove(w)
+	if i := slices.IndexFunc(s.watches, func(w *watch) bool { return w.root == root }); i >= 0 {
+		h.remove(s.watches[i])
 	}
 	return len(s.watches)
 }

@@ -21,7 +21,7 @@ import (
 const (
 	// maxRequest is the largest frame that a client may send, in bytes.
 	maxRequest = 16 << 10
-	readBuffer = 512
+	readBuffer = 128
 	// missedBeats is how many heartbeats a client may leave unanswered.
 	missedBeats = 3
 )
@@ -66,23 +66,22 @@ func (h *Hub) Serve(w http.ResponseWriter, r *http.Request, session Session) err
 	}
 	var refused error
 	upgrader := websocket.Upgrader{
-		ReadBufferSize: readBuffer, WriteBufferSize: maxFrame, WriteBufferPool: &h.buffers,
+		// With a pool, gorilla keeps no write buffer. It never takes one, since it writes no messages.
+		ReadBufferSize: readBuffer, WriteBufferPool: &h.buffers,
 		CheckOrigin: func(*http.Request) bool { return true },
 		Error: func(_ http.ResponseWriter, _ *http.Request, _ int, reason error) {
 			refused = fault.New(fault.Malformed, "%s", reason)
 		},
 	}
-	conn, err := upgrader.Upgrade(w, r, nil)
-	if err != nil {
+	s := &socket{writers: &h.writers, session: session}
+	var err error
+	if s.conn, err = upgrader.Upgrade(takeover{w, s}, r, nil); err != nil {
 		h.census.leave(session.Caller, "")
 		return refused // nil if the client went away after the upgrade began
 	}
-
-	ctx, cancel := context.WithCancel(context.Background()) // the request's would keep its buffers alive
-	s := &socket{conn: conn, session: session, cancel: cancel, watches: map[events.EntryID]*watch{}}
 	h.admit(s, func() {
-		aside(func() { s.check(ctx) })
-		h.listen(ctx, s)
+		s.work(s.check)
+		h.listen(s)
 	})
 	return nil
 }
@@ -98,12 +97,24 @@ func (s *socket) check(ctx context.Context) {
 	}
 }
 
-// aside does work on a goroutine of its own, and waits for it. A socket's reader
-// would otherwise keep the large stack that a query needs, which is most of a watcher's memory.
-func aside(work func()) {
-	var done sync.WaitGroup
-	done.Go(work)
-	done.Wait()
+// work does one job and waits for it, unless the socket is closing, which also cancels the job.
+// It has a goroutine of its own, or the reader would keep the large stack that a query needs.
+func (s *socket) work(job func(context.Context)) {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	if s.setCancel(cancel) {
+		var done sync.WaitGroup
+		done.Go(func() { job(ctx) })
+		done.Wait()
+	}
+	s.setCancel(nil)
+}
+
+func (s *socket) setCancel(cancel context.CancelFunc) (open bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.cancel = cancel
+	return s.ending == nil
 }
 
 // trusts accepts programs, which send no origin, and the site's own pages.
@@ -117,7 +128,7 @@ func (h *Hub) trusts(origin, host string) bool {
 
 // listen reads until the connection ends. It goes on reading after a close is
 // begun, since unread data would reset the connection and lose the reason.
-func (h *Hub) listen(ctx context.Context, s *socket) {
+func (h *Hub) listen(s *socket) {
 	alive := func(string) error { return s.conn.SetReadDeadline(time.Now().Add(missedBeats * h.cfg.Heartbeat)) }
 	s.conn.SetPongHandler(alive)
 	for alive("") == nil {
@@ -136,8 +147,8 @@ func (h *Hub) listen(ctx context.Context, s *socket) {
 			s.close(closeTooLarge)
 		}
 		for line := range bytes.Lines(frame) {
-			if ctx.Err() == nil && len(bytes.TrimSpace(line)) > 0 {
-				aside(func() { h.handle(ctx, s, line) })
+			if len(bytes.TrimSpace(line)) > 0 {
+				s.work(func(ctx context.Context) { h.handle(ctx, s, line) })
 			}
 		}
 	}

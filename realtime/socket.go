@@ -2,20 +2,20 @@ package realtime
 
 import (
 	"context"
+	"net"
 	"sync"
 	"time"
 
 	"github.com/gorilla/websocket"
-
-	"cadre/events"
 )
 
 const (
 	// maxQueued is how many bytes may wait for one socket before it is dropped.
 	// Sockets share the bytes of a message.
 	maxQueued = 16 << 20
-	// maxFrame is the size up to which waiting messages are put in one frame.
-	maxFrame = 32 << 10
+	// Waiting messages are put in one frame up to maxFrame bytes and maxFrameLines lines.
+	maxFrame      = 64 << 10
+	maxFrameLines = 500
 	// writeTimeout is how long a client may take to accept one frame.
 	writeTimeout = 30 * time.Second
 	// closeGrace is how long a client has to read why its socket is closing.
@@ -41,22 +41,28 @@ var (
 	closeTooSlow    = closing{websocket.CloseTryAgainLater, "too far behind; reconnect and resume", false, dropSlow}
 )
 
-// socket is one connection with its queue. It has a writing goroutine only while something waits.
+// socket is one connection with its queue.
 type socket struct {
+	// conn reads. All writing goes through the queue, to wire.
 	conn    *websocket.Conn
+	wire    wire
+	writers *writers
 	session Session
-	cancel  context.CancelFunc
 	// watches is guarded by Hub.mu.
-	watches map[events.EntryID]*watch
+	watches []*watch
 	// typed is when it last sent a typing mark. Only its reader uses it.
 	typed time.Time
 
-	mu      sync.Mutex
-	queue   [][]byte
-	queued  int
-	pingDue bool
-	writing bool
-	ending  *closing
+	mu     sync.Mutex
+	queue  [][]byte
+	queued int
+	// control holds whole frames that go ahead of the queue.
+	control []byte
+	// writing says that it has a turn, or waits for one. It stays set once it has ended.
+	writing, ended bool
+	ending         *closing
+	// cancel ends the job under way, if there is one.
+	cancel context.CancelFunc
 	// cause is why the server ended it, if it did.
 	cause string
 }
@@ -81,8 +87,8 @@ func (s *socket) send(lines ...[]byte) {
 func (s *socket) ping() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.ending == nil {
-		s.pingDue = true
+	if s.ending == nil && len(s.control) == 0 {
+		s.control = appendHeader(nil, websocket.PingMessage, 0)
 		s.wake()
 	}
 }
@@ -101,7 +107,7 @@ func (s *socket) closeLocked(why closing) {
 	if s.ending, s.cause = &why, why.cause; !why.flush {
 		s.queue = nil
 	}
-	s.cancel()
+	s.cancelJob()
 	s.wake()
 	time.AfterFunc(closeGrace, s.drop)
 }
@@ -110,81 +116,55 @@ func (s *socket) closeLocked(why closing) {
 func (s *socket) drop() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.queue = nil; s.ending == nil {
+	if s.queue, s.writing, s.ended = nil, true, true; s.ending == nil {
 		s.ending = &closeFailed
 	}
-	s.cancel()
-	_ = s.conn.Close()
+	s.cancelJob()
+	_ = s.wire.Close()
 }
 
+func (s *socket) cancelJob() {
+	if s.cancel != nil {
+		s.cancel()
+	}
+}
+
+// wake has what is waiting written. The caller holds the lock.
 func (s *socket) wake() {
 	if !s.writing {
 		s.writing = true
-		go s.write()
+		s.writers.add(s)
 	}
 }
 
-// write is the connection's one writer.
-func (s *socket) write() {
-	for {
-		lines, ping, ending := s.next()
-		deadline := time.Now().Add(writeTimeout)
-		var err error
-		switch {
-		case ping:
-			err = s.conn.WriteControl(websocket.PingMessage, nil, deadline)
-		case len(lines) > 0:
-			err = s.writeFrame(lines, deadline)
-		case ending != nil:
-			_ = s.conn.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(ending.code, ending.reason), deadline)
-			return
-		default:
-			return
-		}
-		if err != nil {
-			s.blame(err, dropSlow)
-			s.drop()
-			return
-		}
-	}
-}
-
-// next takes the writer's next job: a ping, a frame's lines, or the end. With none, the writer must return.
-func (s *socket) next() (lines [][]byte, ping bool, ending *closing) {
+// next appends the socket's next frame to parts: control frames, waiting messages, or the end.
+func (s *socket) next(parts net.Buffers) net.Buffers {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.pingDue {
-		s.pingDue = false
-		return nil, true, nil
+	switch {
+	case len(s.control) > 0:
+		parts, s.control = append(parts, s.control), nil
+	case len(s.queue) > 0:
+		n, size := 1, len(s.queue[0])
+		for ; n < min(len(s.queue), maxFrameLines) && size+n+len(s.queue[n]) <= maxFrame; n++ {
+			size += len(s.queue[n])
+		}
+		parts = appendFrame(parts, websocket.TextMessage, s.queue[:n]...)
+		if s.queue, s.queued = s.queue[n:], s.queued-size; len(s.queue) == 0 {
+			s.queue = nil
+		}
+	case s.ending != nil && !s.ended:
+		s.ended = true
+		parts = appendFrame(parts, websocket.CloseMessage, websocket.FormatCloseMessage(s.ending.code, s.ending.reason))
 	}
-	if len(s.queue) == 0 {
-		s.queue, s.writing = nil, s.ending != nil
-		return nil, false, s.ending
-	}
-	n, size := 1, len(s.queue[0])
-	for ; n < len(s.queue) && size+n+len(s.queue[n]) <= maxFrame; n++ {
-		size += len(s.queue[n])
-	}
-	lines, s.queue, s.queued = s.queue[:n], s.queue[n:], s.queued-size
-	return lines, false, nil
+	return parts
 }
 
-var lineEnd = []byte("\n")
-
-func (s *socket) writeFrame(lines [][]byte, deadline time.Time) error {
-	if err := s.conn.SetWriteDeadline(deadline); err != nil {
-		return err
+// endTurn puts the socket at the back of the line if more is waiting.
+func (s *socket) endTurn() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.writing = s.ended; len(s.control) > 0 || len(s.queue) > 0 || s.ending != nil {
+		s.wake()
 	}
-	frame, err := s.conn.NextWriter(websocket.TextMessage)
-	if err != nil {
-		return err
-	}
-	// A failed write is reported again by Close.
-	for i, line := range lines {
-		if i > 0 {
-			_, _ = frame.Write(lineEnd)
-		}
-		_, _ = frame.Write(line)
-	}
-	return frame.Close()
 }

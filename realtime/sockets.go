@@ -45,8 +45,8 @@ func (h *Hub) forget(s *socket) {
 
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for _, w := range s.watches {
-		h.remove(w)
+	for len(s.watches) > 0 {
+		h.remove(s.watches[0])
 	}
 }
 
@@ -128,8 +128,8 @@ func (h *Hub) sendHeartbeat(s *socket) {
 	if len(s.watches) == 0 {
 		s.send(message{Type: "heartbeat"}.line())
 	}
-	for root := range s.watches {
-		s.send(message{Type: "heartbeat", Watch: root, Seq: h.feed.Seq()}.line())
+	for _, w := range s.watches {
+		s.send(message{Type: "heartbeat", Watch: w.root, Seq: h.feed.Seq()}.line())
 	}
 }
 

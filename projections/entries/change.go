@@ -92,8 +92,9 @@ func (c *Change) Effect(root events.EntryID, v access.Viewer) (Effect, error) {
 	}
 
 	id := c.after.ID
+	guard := c.after.guard()
 	saw := c.before.exists() && slices.Contains(c.wasUnder, root) && c.before.guard().Lists(v)
-	sees := slices.Contains(c.under, root) && c.after.guard().Lists(v)
+	sees := slices.Contains(c.under, root) && guard.Lists(v)
 	if id == root && saw && !sees {
 		return Effect{Verdict: Gone, Entry: id}, nil
 	}
@@ -104,7 +105,7 @@ func (c *Change) Effect(root events.EntryID, v access.Viewer) (Effect, error) {
 	case many:
 		return Effect{Verdict: Reset}, nil
 	case sees:
-		return Effect{Verdict: Show, Entry: id, Rights: c.after.guard().Rights(v), New: !saw}, nil
+		return Effect{Verdict: Show, Entry: id, Rights: guard.Rights(v), New: !saw}, nil
 	case saw:
 		return Effect{Verdict: Gone, Entry: id}, nil
 	}
@@ -138,6 +139,9 @@ func refetch(root events.EntryID, guard access.Guard, v access.Viewer) Effect {
 
 // reachesBelow reports whether, for this viewer, the change alters entries under the changed one.
 func (c *Change) reachesBelow(root events.EntryID, v access.Viewer, visible bool) (bool, error) {
+	if !c.before.exists() {
+		return false, nil
+	}
 	for child := range c.children {
 		if c.handedOver(child, v) {
 			return true, nil
@@ -145,7 +149,7 @@ func (c *Change) reachesBelow(root events.EntryID, v access.Viewer, visible bool
 	}
 	// A client can re-sort around an entry that it holds, and not around a hidden one.
 	shifted := c.before.Parent != c.after.Parent || c.before.Priority != c.after.Priority && !visible
-	if !c.before.exists() || !shifted || c.after.ID == root {
+	if !shifted || c.after.ID == root {
 		return false, nil
 	}
 	if c.descendants == nil {

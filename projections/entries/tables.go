@@ -50,7 +50,7 @@ type version struct {
 
 func (v version) guard() access.Guard { return v.Guard(v.parentAuthor) }
 
-func (v version) exists() bool { return v.ID != 0 }
+func (v *version) exists() bool { return v.ID != 0 }
 
 type text struct{ title, subtitle, body string }
 
