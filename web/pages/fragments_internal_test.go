@@ -19,7 +19,11 @@ func TestARememberedPostIsWhatItsViewerWouldGetAfresh(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	kept := &fragments{parts: all["thread"], kept: lru.New[post, template.HTML](maxFragments)}
+	thread, err := all["thread"]()
+	if err != nil {
+		t.Fatal(err)
+	}
+	kept := &fragments{parts: thread, kept: lru.New[post, template.HTML](maxFragments)}
 	distinct := map[template.HTML]bool{}
 	for _, author := range []events.UserID{0, 1} {
 		for _, viewer := range []events.UserID{0, 1, 2, 3} {

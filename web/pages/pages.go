@@ -8,7 +8,6 @@ package pages
 
 import (
 	"errors"
-	"html/template"
 	"net/http"
 
 	"cadre/internal/fault"
@@ -20,7 +19,7 @@ type Pages struct {
 	backend   *backend.Backend
 	mux       *http.ServeMux
 	assets    assets
-	templates map[string]*template.Template
+	templates map[string]pageTemplate
 }
 
 // handler answers a request, or gives the error that the error page is to show.

@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"path"
 	"strings"
+	"sync"
 	"time"
 	"unicode"
 	"unicode/utf8"
@@ -24,7 +25,7 @@ var templateFiles embed.FS
 
 // parseTemplates gives each templates/NAME.html under its NAME. Such a file
 // defines "main", and may use all that templates/parts defines.
-func parseTemplates(static assets) (map[string]*template.Template, error) {
+func parseTemplates(static assets) (map[string]pageTemplate, error) {
 	posts := &fragments{kept: lru.New[post, template.HTML](maxFragments)}
 	parts, err := template.New("").Funcs(template.FuncMap{
 		"asset":     static.url,
@@ -55,18 +56,21 @@ func parseTemplates(static assets) (map[string]*template.Template, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := map[string]*template.Template{}
+	all := map[string]pageTemplate{}
 	for _, file := range files {
-		page, err := parts.Clone()
-		if err != nil {
-			return nil, err
-		}
-		if all[strings.TrimSuffix(path.Base(file), ".html")], err = page.ParseFS(templateFiles, file); err != nil {
-			return nil, err
-		}
+		all[strings.TrimSuffix(path.Base(file), ".html")] = sync.OnceValues(func() (*template.Template, error) {
+			page, err := parts.Clone()
+			if err != nil {
+				return nil, err
+			}
+			return page.ParseFS(templateFiles, file)
+		})
 	}
 	return all, nil
 }
+
+// pageTemplate is made when it is first needed, since each holds a copy of all the parts.
+type pageTemplate func() (*template.Template, error)
 
 // layout is what surrounds every page.
 type layout struct {
@@ -87,6 +91,8 @@ type layout struct {
 	Page any
 }
 
+var pageBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
 // render answers with the template of that name, whose "main" is given page.
 func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name, title string, page any) error {
 	whole := layout{Name: name, Title: title, Site: entries.Settings{Name: entries.DefaultName}, Origin: p.backend.URL.String(), Here: here(r), Page: page}
@@ -105,8 +111,14 @@ func (p *Pages) render(w http.ResponseWriter, r *http.Request, status int, name,
 		whole.Unread, err = p.countUnread(r, v)
 		return err
 	})
-	var out bytes.Buffer
-	if err := p.templates[name].ExecuteTemplate(&out, "layout", whole); err != nil {
+	made, err := p.templates[name]()
+	if err != nil {
+		return err
+	}
+	out := pageBuffers.Get().(*bytes.Buffer)
+	defer pageBuffers.Put(out)
+	out.Reset()
+	if err := made.ExecuteTemplate(out, "layout", whole); err != nil {
 		return err
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
