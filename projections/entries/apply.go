@@ -30,7 +30,8 @@ func (s *Store) Apply(ctx context.Context, batch []*events.Event) error {
 			if e.Seq != at.Seq+1 {
 				return fmt.Errorf("event %d cannot follow event %d", e.Seq, at.Seq)
 			}
-			if err := (tables{tx}).apply(e); err != nil {
+			s.memo.note(e)
+			if err := (tables{Tx: tx}).apply(e); err != nil {
 				return fmt.Errorf("event %d (%s): %w", e.Seq, e.Kind, err)
 			}
 			at = e.Position()
@@ -101,8 +102,8 @@ func (t tables) apply(e *events.Event) error {
 // revise stores an entry as an event leaves it.
 func (t tables) revise(before state.Entry, was text, e *events.Event) error {
 	after, is := before.Apply(e), was.apply(e)
-	parentAuthor, err := t.authorAt(after.Parent, forever)
-	if err != nil {
+	var parentAuthor access.UserID
+	if _, err := t.Row(`SELECT author FROM entries WHERE id = ?`, []any{after.Parent}, &parentAuthor); err != nil {
 		return err
 	}
 	if err := t.Exec(`INSERT OR REPLACE INTO entries VALUES (`+marks+`, ?, ?, ?)`,

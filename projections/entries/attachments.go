@@ -35,7 +35,7 @@ func (t tables) homeOf(file string) (home events.EntryID, err error) {
 // Attached reports whether an upload has ever belonged to an entry.
 func (s *Store) Attached(ctx context.Context, file string) (attached bool, err error) {
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
-		home, err := tables{tx}.homeOf(file)
+		home, err := tables{Tx: tx}.homeOf(file)
 		attached = home != 0
 		return err
 	})

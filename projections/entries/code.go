@@ -21,7 +21,7 @@ func (s *Store) Title(ctx context.Context, id events.EntryID, at events.Seq) (ti
 		return "", err
 	}
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
-		title, err = tables{tx}.titleAt(id, at)
+		title, err = tables{Tx: tx}.titleAt(id, at)
 		return err
 	})
 	return title, err

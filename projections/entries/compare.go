@@ -32,9 +32,9 @@ func Compare(ctx context.Context, path, scratch string, replay func(func([]*even
 		if _, err := have.Row(`SELECT seq, hash FROM position`, nil, &at.Seq, &at.Hash); err != nil {
 			return err
 		}
-		fresh := &Store{db: db}
+		fresh := &Store{db: db, memo: newMemo()}
 		return replay(func(batch []*events.Event) error {
-			return cmp.Or(tables{have}.lend(batch, at.Seq), fresh.Apply(ctx, batch))
+			return cmp.Or(tables{Tx: have}.lend(batch, at.Seq), fresh.Apply(ctx, batch))
 		}, at)
 	}, listings)
 	return at, err

@@ -51,7 +51,7 @@ func (t tables) show(all []version, viewer access.Viewer, render func(string) st
 	}
 	shown := make([]Entry, len(all))
 	for i, v := range all {
-		text := texts[v.Version]
+		text := texts[i]
 		shown[i] = Entry{
 			ID: v.ID, Title: text.title, Subtitle: text.subtitle, Body: text.body, HTML: render(text.body),
 			Parent: v.Parent, Group: v.Group, Template: v.Template, Executable: int(v.Executable), Priority: int(v.Priority),
@@ -65,30 +65,24 @@ func (t tables) show(all []version, viewer access.Viewer, render func(string) st
 	return shown, nil
 }
 
-// texts reads the current versions in one query, and past ones singly, each from the one before if it can.
-func (t tables) texts(all []version) (map[events.Seq]text, error) {
-	ids := make([]int64, len(all))
+// texts reads each past version from the one before it, if it can.
+func (t tables) texts(all []version) ([]text, error) {
+	texts := make([]text, len(all))
 	for i, v := range all {
-		ids[i] = int64(v.ID)
-	}
-	texts := make(map[events.Seq]text, len(all))
-	var seq int64
-	var row text
-	err := t.Each(`SELECT version, title, subtitle, body FROM entries WHERE id IN (SELECT value FROM json_each(?))`,
-		[]any{jsonList(ids)}, []any{&seq, &row.title, &row.subtitle, &row.body}, func() bool {
-			texts[events.Seq(seq)] = row
-			return true
-		})
-	for i, v := range all {
-		switch _, current := texts[v.Version]; {
+		is := &texts[i]
+		current, err := t.Row(`SELECT title, subtitle, body FROM entries WHERE id = ? AND version = ?`, []any{v.ID, v.Version}, &is.title, &is.subtitle, &is.body)
+		switch {
 		case current || err != nil:
 		case i > 0 && all[i-1].ID == v.ID && all[i-1].Version < v.Version:
-			texts[v.Version], err = t.textSince(v.ID, texts[all[i-1].Version], all[i-1].Version, v.Version)
+			*is, err = t.textSince(v.ID, texts[i-1], all[i-1].Version, v.Version)
 		default:
-			texts[v.Version], err = t.textAt(v.ID, v.Version)
+			*is, err = t.textAt(v.ID, v.Version)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
-	return texts, err
+	return texts, nil
 }
 
 func jsonList(ids []int64) string {

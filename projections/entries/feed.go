@@ -49,7 +49,7 @@ func (f *Feed) Skip(until events.Seq) {
 func (f *Feed) Advance(ctx context.Context, until events.Seq, visit func(*Change) error) error {
 	for f.seq < until {
 		end := min(until, f.seq+feedSpan)
-		if err := f.store.db.Read(ctx, func(tx *sqlite.Tx) error { return f.span(tables{tx}, end, visit) }); err != nil {
+		if err := f.store.db.Read(ctx, func(tx *sqlite.Tx) error { return f.span(tables{Tx: tx}, end, visit) }); err != nil {
 			clear(f.parents)
 			return err
 		}
@@ -180,7 +180,7 @@ type Standing struct {
 // Standing judges a user by the groups that they had at a position.
 func (s *Store) Standing(ctx context.Context, user events.UserID, id events.EntryID, at events.Seq) (st Standing, err error) {
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
-		t := tables{tx}
+		t := tables{Tx: tx}
 		if _, err := tx.Row(`SELECT epoch, restored FROM position`, nil, &st.Epoch, &st.Restored); err != nil {
 			return err
 		}

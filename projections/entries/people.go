@@ -34,20 +34,33 @@ func (u *User) fields() []any {
 	return []any{(*int64)(&u.ID), &u.Name, &u.DisplayName, (*int64)(&u.Inbox), &u.Suspended}
 }
 
-func (t tables) users(ids []int64) (map[events.UserID]User, error) {
-	users := map[events.UserID]User{}
-	var row User
-	err := t.Each(selectUsers+`WHERE id IN (SELECT value FROM json_each(?))`, []any{jsonList(ids)}, row.fields(), func() bool {
-		users[row.ID] = row
-		return true
-	})
+// user gives the zero value if there is none.
+func (t tables) user(id events.UserID) (u User, err error) {
+	if t.memo != nil {
+		if u, known := t.memo.users.get(id, t.seq); known {
+			return u, nil
+		}
+	}
+	if _, err = t.Row(selectUsers+`WHERE id = ?`, []any{id}, u.fields()...); err == nil && t.memo != nil {
+		t.memo.users.put(id, t.seq, u, 0)
+	}
+	return u, err
+}
+
+func (t tables) users(ids []int64) (users map[events.UserID]User, err error) {
+	users = map[events.UserID]User{}
+	for _, id := range ids {
+		if _, known := users[events.UserID(id)]; !known && err == nil {
+			users[events.UserID(id)], err = t.user(events.UserID(id))
+		}
+	}
 	return users, err
 }
 
 // User finds a user by id.
-func (v *View) User(id events.UserID) (u User, err error) {
-	found, err := v.t.Row(selectUsers+`WHERE id = ?`, []any{id}, u.fields()...)
-	if err == nil && !found {
+func (v *View) User(id events.UserID) (User, error) {
+	u, err := v.t.user(id)
+	if err == nil && u.ID == 0 {
 		err = fault.New(fault.NotFound, "user %d was not found", id)
 	}
 	return u, err

@@ -49,6 +49,11 @@ type Admission struct {
 // Admission is asked on every request. A sign-in is judged by the log, and not
 // only by its bucket, so that it ends with its event even if the clean-up never runs.
 func (s *Store) Admission(ctx context.Context, user events.UserID) (a Admission, err error) {
+	applied, _ := s.Applied()
+	if a, known := s.memo.admissions.get(user, applied); known {
+		a.Seq = max(a.Seq, applied)
+		return a, nil
+	}
 	err = s.db.Read(ctx, func(tx *sqlite.Tx) error {
 		_, err := tx.Row(`SELECT seq, ifnull((SELECT wall FROM settings ORDER BY seq DESC LIMIT 1), 0) FROM position`, nil, &a.Seq, &a.Wall)
 		if err == nil && user != access.Anonymous {
@@ -56,6 +61,9 @@ func (s *Store) Admission(ctx context.Context, user events.UserID) (a Admission,
 		}
 		return err
 	})
+	if err == nil {
+		s.memo.admissions.put(user, a.Seq, a, 0)
+	}
 	return a, err
 }
 

@@ -21,6 +21,7 @@ type Store struct {
 	render func(markdown string) string
 	mark   watermark.Mark
 	runner *runner
+	memo   *memo
 }
 
 // Open opens the model at path. render turns a body into safe HTML.
@@ -29,7 +30,7 @@ func Open(ctx context.Context, path string, render func(markdown string) string)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db, render: render, runner: newRunner(render)}
+	s := &Store{db: db, render: render, runner: newRunner(render), memo: newMemo()}
 	at, err := s.Position(ctx)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
@@ -44,7 +45,11 @@ func (s *Store) Close() error { return s.db.Close() }
 // Replace swaps in the model that was built at sqlite.Staged of this one's path.
 // Events wait while prepare brings that one up to date; reads go on.
 func (s *Store) Replace(ctx context.Context, prepare func() error) error {
-	if err := s.db.Replace(ctx, prepare); err != nil {
+	if err := s.db.Replace(ctx, func() error {
+		applied, _ := s.Applied()
+		s.memo.forgetBefore(applied + 1)
+		return prepare()
+	}); err != nil {
 		return err
 	}
 	at, err := s.Position(ctx)

@@ -17,7 +17,12 @@ import (
 
 // tables reads and writes rows with no regard to who is asking. Nothing that it
 // gives may leave this package unjudged.
-type tables struct{ *sqlite.Tx }
+type tables struct {
+	*sqlite.Tx
+	// memo is set only where the snapshot's position, seq, is known.
+	memo *memo
+	seq  events.Seq
+}
 
 // The columns that hold a state.Entry, in both entries and revisions.
 const (
@@ -70,6 +75,12 @@ func (t tables) authorAt(id events.EntryID, at events.Seq) (author access.UserID
 }
 
 func (t tables) versionAt(id events.EntryID, at events.Seq) (v version, err error) {
+	found, err := t.Row(`SELECT `+columns+`, (SELECT iif(version <= ?2, author, -1) FROM entries WHERE id = e.parent) FROM entries e WHERE id = ?1`,
+		[]any{id, at}, append(fields(&v.Entry), &v.parentAuthor)...)
+	// Most often neither the entry nor its parent has changed since.
+	if err != nil || !found || v.Version <= at && v.parentAuthor >= 0 {
+		return v, err
+	}
 	if v.Entry, err = t.entryAt(id, at); err == nil {
 		v.parentAuthor, err = t.authorAt(v.Parent, at)
 	}

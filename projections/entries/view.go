@@ -35,12 +35,17 @@ type Reader struct {
 // ReadAs is Read for a user who may have an override.
 func (s *Store) ReadAs(ctx context.Context, r Reader, fn func(*View) error) error {
 	return s.db.Read(ctx, func(tx *sqlite.Tx) (err error) {
-		v := &View{t: tables{tx}, render: s.render}
+		v := &View{t: tables{Tx: tx}, render: s.render}
 		if _, err = tx.Row(`SELECT seq, epoch FROM position`, nil, &v.Seq, &v.Epoch); err != nil {
 			return err
 		}
-		if v.viewer, err = v.t.viewerAt(r.User, v.Seq); err != nil {
-			return err
+		v.t.memo, v.t.seq = s.memo, v.Seq
+		var known bool
+		if v.viewer, known = s.memo.viewers.get(r.User, v.Seq); !known {
+			if v.viewer, err = v.t.viewerAt(r.User, v.Seq); err != nil {
+				return err
+			}
+			s.memo.viewers.put(r.User, v.Seq, v.viewer, groupSize*len(v.viewer.Groups))
 		}
 		v.viewer.Override = r.Override
 		return fn(v)
@@ -96,7 +101,7 @@ func (v *View) open(id events.EntryID, at events.Seq) (version, error) {
 		return version{}, fault.New(fault.Invalid, "position %d is not on the log, which ends at %d", at, v.Seq)
 	}
 	found, err := v.t.versionAt(id, v.Seq)
-	if err == nil && at != 0 && found.guard().Opens(v.viewer) {
+	if err == nil && at != 0 && at != v.Seq && found.guard().Opens(v.viewer) {
 		found, err = v.t.versionAt(id, at)
 	}
 	if err == nil && !found.guard().Opens(v.viewer) {
