@@ -8,6 +8,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+
+	fastjson "github.com/segmentio/encoding/json"
 )
 
 // format is the version of the envelope that this program writes and reads.
@@ -81,7 +83,7 @@ func decode(seq Seq, message []byte) (*Event, error) {
 	if hashOf(facts) != e.Hash {
 		return nil, damaged(seq, "its facts do not match its hash")
 	}
-	if err := json.Unmarshal(append(facts[:len(facts):len(facts)], '}'), e); e.Format > format {
+	if err := fastjson.Unmarshal(append(facts[:len(facts):len(facts)], '}'), e); e.Format > format {
 		return nil, fmt.Errorf("event %d is in format %d, which needs a newer version of Cadre", seq, e.Format)
 	} else if err != nil {
 		return nil, damaged(seq, "its facts cannot be read: %v", err)
@@ -91,7 +93,7 @@ func decode(seq Seq, message []byte) (*Event, error) {
 	}
 	if rest = rest[hashLength+1 : len(rest)-1]; len(rest) > 0 {
 		text, found := bytes.CutPrefix(rest, []byte(textMember))
-		if !found || json.Unmarshal(text, &e.Text) != nil {
+		if !found || fastjson.Unmarshal(text, &e.Text) != nil {
 			return nil, damaged(seq, "its text cannot be read")
 		}
 	}
