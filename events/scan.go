@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// pullBytes bounds what a reader holds undecoded.
-	pullBytes = 8 << 20
+	// pullEvents and pullBytes bound each request of a reader. It holds at most two undecoded.
+	pullEvents = 2000
+	pullBytes  = 8 << 20
 	// idleCheck is how long a consumer may be silent before the log is asked whether it has more.
 	idleCheck = time.Second
 	// consumerTimeout is how long a consumer may take to be made. A cluster may put it on a server that has just died.
@@ -92,7 +93,7 @@ func (l *Log) consumer(ctx context.Context, first Seq) (jetstream.MessagesContex
 	if err != nil {
 		return nil, err
 	}
-	return consumer.Messages(jetstream.PullMaxBytes(pullBytes))
+	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(pullEvents, pullBytes))
 }
 
 // fetch reads events one by one.

@@ -102,5 +102,8 @@ func (db *DB) Close() error {
 	if !db.readOnly {
 		err = errors.Join(err, db.scrub())
 	}
-	return errors.Join(err, db.disconnect())
+	if err = errors.Join(err, db.disconnect()); err == nil && db.staged() {
+		return seal(db.path)
+	}
+	return err
 }

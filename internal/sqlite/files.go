@@ -5,10 +5,34 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"strings"
+
+	engine "zombiezen.com/go/sqlite"
 )
 
-// Staged is where the successor of the file at path is built.
-func Staged(path string) string { return path + ".new" }
+const stagedSuffix = ".new"
+
+// Staged is where the successor of the file at path is built. It cannot be read while it is written.
+func Staged(path string) string { return path + stagedSuffix }
+
+func (db *DB) staged() bool { return strings.HasSuffix(db.path, stagedSuffix) }
+
+// seal makes a closed, staged file fit to be promoted. Connections that
+// change a live file's journal mode together would be in each other's way.
+func seal(path string) error {
+	conn, err := engine.OpenConn(path, engine.OpenReadWrite|engine.OpenWAL)
+	if err == nil {
+		err = conn.Close()
+	}
+	if err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Sync(), file.Close())
+}
 
 // Remove deletes a closed database.
 func Remove(path string) error { return removeAll(path, path+"-wal", path+"-shm") }

@@ -119,6 +119,9 @@ func store(tx *sqlite.Tx, e *events.Event) (touched bool, err error) {
 	return touched, err
 }
 
+// Prose has about one different word in bytesPerKey bytes, and seldom more than usualKeys.
+const bytesPerKey, usualKeys = 8, 1000
+
 // file puts an entry under the keys of its whole text, since an append may finish a word.
 func file(tx *sqlite.Tx, id events.EntryID) error {
 	var whole strings.Builder
@@ -133,9 +136,9 @@ func file(tx *sqlite.Tx, id events.EntryID) error {
 	}); err != nil {
 		return err
 	}
-	set := map[string]bool{}
-	keys(set, slices.Collect(tokens(whole.String())))
-	return tx.Exec(`INSERT OR REPLACE INTO words (rowid, keys) VALUES (?, ?)`, id, strings.Join(slices.Collect(maps.Keys(set)), " "))
+	set := make(map[string]bool, min(whole.Len()/bytesPerKey, usualKeys))
+	keys(set, tokens(whole.String()))
+	return tx.Exec(`INSERT OR REPLACE INTO words (rowid, keys) VALUES (?, ?)`, id, strings.Join(slices.AppendSeq(make([]string, 0, len(set)), maps.Keys(set)), " "))
 }
 
 // candidates gives up to limit entries below an id that may match, newest first.

@@ -2,6 +2,7 @@ package search
 
 import (
 	"encoding/hex"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -85,12 +86,14 @@ func (t term) find(text []token) (found []span) {
 }
 
 // keys gives what the index files tokens under: each one, and each pair of characters, since one alone narrows little.
-func keys(set map[string]bool, all []token) {
-	for i, t := range all {
+func keys(set map[string]bool, all iter.Seq[token]) {
+	var last token
+	for t := range all {
 		set[key(t.text)] = true
-		if t.class == character && i > 0 && all[i-1].class == character {
-			set[key(all[i-1].text+t.text)] = true
+		if t.class == character && last.class == character {
+			set[key(last.text+t.text)] = true
 		}
+		last = t
 	}
 }
 
@@ -107,7 +110,7 @@ func key(text string) string {
 func expression(terms []term) string {
 	set := map[string]bool{}
 	for _, t := range terms {
-		keys(set, t)
+		keys(set, slices.Values(t))
 	}
 	return `"` + strings.Join(slices.Collect(maps.Keys(set)), `" AND "`) + `"`
 }
