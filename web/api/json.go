@@ -11,11 +11,20 @@ import (
 	"unicode/utf8"
 
 	"github.com/danielgtaylor/huma/v2"
+	fastjson "github.com/segmentio/encoding/json"
+
+	"cadre/projections/entries"
 )
 
 // strictJSON refuses text that encoding/json would quietly replace with U+FFFD.
 var strictJSON = huma.Format{
 	Marshal: func(w io.Writer, v any) error {
+		// The faster encoder does not know omitzero, so it has only the answer that is large and common.
+		if page, ok := v.(entries.Page[entries.Entry]); ok {
+			encoder := fastjson.NewEncoder(w)
+			encoder.SetEscapeHTML(false)
+			return encoder.Encode(&page)
+		}
 		encoder := json.NewEncoder(w)
 		encoder.SetEscapeHTML(false)
 		return encoder.Encode(v)
