@@ -56,7 +56,7 @@ func run() (err error) {
 	only := flag.String("only", strings.Join(names, ","), "the `suites` to run")
 	jsonFile := flag.String("json", "", "also write the figures to this `file`")
 	flag.StringVar(&b.bin, "bin", "bin", "the `folder` that holds cadre and its peers")
-	flag.IntVar(&b.runs, "runs", 3, "how many runs each median is of")
+	flag.IntVar(&b.runs, "runs", 5, "how many runs each median is of")
 	flag.IntVar(&b.watchers, "watchers", 2000, "how many watch a thread; the memory and reconnection suites have five times as many")
 	flag.IntVar(&b.entries, "entries", 1_000_000, "the size of the large site; the small one has a tenth")
 	flag.Parse()

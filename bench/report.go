@@ -66,14 +66,35 @@ func quantile(values []float64, q float64) float64 {
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
 
-// median measures something once for each run, and notes the figure.
-func (b *bench) median(name, unit string, measure func() (float64, error)) (float64, error) {
-	runs := make([]float64, b.runs)
-	for i := range runs {
-		var err error
-		if runs[i], err = measure(); err != nil {
-			return 0, fmt.Errorf("%s: %w", name, err)
+// A trial is one figure, with the way to measure it once.
+type trial struct {
+	name    string
+	measure func() (float64, error)
+}
+
+// inTurns has trials take turns in each run, so that a change in the machine's speed meets them all. It notes and gives their medians.
+func (b *bench) inTurns(unit string, trials ...trial) (medians []float64, err error) {
+	runs := make([][]float64, len(trials))
+	for range b.runs {
+		for i, t := range trials {
+			found, err := t.measure()
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", t.name, err)
+			}
+			runs[i] = append(runs[i], found)
 		}
 	}
-	return b.report.add(name, unit, runs...), nil
+	for i, t := range trials {
+		medians = append(medians, b.report.add(t.name, unit, runs[i]...))
+	}
+	return medians, nil
+}
+
+// median is inTurns for one figure.
+func (b *bench) median(name, unit string, measure func() (float64, error)) (float64, error) {
+	medians, err := b.inTurns(unit, trial{name, measure})
+	if err != nil {
+		return 0, err
+	}
+	return medians[0], nil
 }

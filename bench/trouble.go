@@ -53,22 +53,13 @@ func (b *bench) stall(c *cadre, next *int) error {
 		}
 		return quantile(delays, 0.99), nil
 	}
-	// The two kinds of run take turns, so that a change in the machine's speed meets both.
-	var calm, troubled []float64
-	for range b.runs {
-		without, err := p99(0)
-		if err != nil {
-			return err
-		}
-		with, err := p99(stalledReaders)
-		if err != nil {
-			return err
-		}
-		calm, troubled = append(calm, without), append(troubled, with)
+	found, err := b.inTurns("ms",
+		trial{"99th percentile of delay", func() (float64, error) { return p99(0) }},
+		trial{fmt.Sprintf("The same beside %d stalled readers", stalledReaders), func() (float64, error) { return p99(stalledReaders) }})
+	if err == nil {
+		b.report.atMost("Stalled readers' effect on it", found[1]/found[0], 1.2)
 	}
-	usual := b.report.add("99th percentile of delay", "ms", calm...)
-	b.report.atMost("Stalled readers' effect on it", b.report.add(fmt.Sprintf("The same beside %d stalled readers", stalledReaders), "ms", troubled...)/usual, 1.2)
-	return nil
+	return err
 }
 
 // reconnect has a crowd miss some posts, then come back all at once while more are written.
