@@ -101,7 +101,7 @@ func New(cfg Config) *Hub {
 		cfg.Heartbeat = defaultHeartbeat
 	}
 	h := &Hub{
-		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes), board: newNoticeBoard(), writers: writers{most: runtime.GOMAXPROCS(0)},
+		cfg: cfg, resumes: semaphore.NewWeighted(maxResumes), board: newNoticeBoard(), writers: writers{most: min(runtime.GOMAXPROCS(0), runtime.NumCPU())},
 		census: newCensus(cfg.MaxSockets, cfg.Limits), reportOrigin: origins.Reporter(cfg.Logger, "a socket", cfg.Origin),
 		sockets: map[*socket]bool{}, byRoot: index[events.EntryID]{}, byUser: index[events.UserID]{},
 	}
