@@ -12,7 +12,9 @@ import (
 const (
 	// followEvents and followBytes bound what a follower holds decoded.
 	followEvents = 4000
-	followBytes  = 32 << 20
+	followBytes  = 10 << 20
+	// ripeBytes ends a batch at its next whole command. What is left of followBytes holds any script's writes.
+	ripeBytes = 4 << 20
 	// commandWait is how long a batch waits for the rest of its last command.
 	// The rest is late only in a job of many parts.
 	commandWait = 250 * time.Millisecond
@@ -90,7 +92,7 @@ func (q *followQueue) take() (batch []*Event, size int64) {
 	for item, open := <-q.items; open; {
 		batch, size = append(batch, item.event), size+item.size
 		// A full batch still has room for the rest of one atomic append.
-		ripe := len(q.items) == 0 || len(batch) >= followEvents-MaxBatch
+		ripe := len(q.items) == 0 || len(batch) >= followEvents-MaxBatch || size >= ripeBytes
 		if item.event.Last && ripe || len(batch) == followEvents {
 			break
 		}

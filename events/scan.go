@@ -12,7 +12,7 @@ import (
 const (
 	// pullEvents and pullBytes bound each request of a reader. It holds at most two undecoded.
 	pullEvents = 2000
-	pullBytes  = 8 << 20
+	pullBytes  = 4 << 20
 	// idleCheck is how long a consumer may be silent before the log is asked whether it has more.
 	idleCheck = time.Second
 	// consumerTimeout is how long a consumer may take to be made. A cluster may put it on a server that has just died.
