@@ -6,6 +6,8 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io"
+	"net/http"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -27,7 +29,11 @@ var newFixture = flag.String("new-fixture", "", "add a site made by this code to
 type expected struct {
 	Head    events.Position
 	Answers map[string]map[string]any
+	// File is the path of a public upload that holds fileText.
+	File string
 }
+
+const fileText = "\x00An upload\r\n"
 
 func TestSitesOfEveryReleaseOpenWhole(t *testing.T) {
 	if *newFixture != "" {
@@ -62,6 +68,14 @@ func (want expected) check(t *testing.T, s *testkit.Site) {
 			if got := ask(user, route); !holds(got, answer) {
 				t.Errorf("%s gets for %s\n%v\nand got\n%v", name, route, got, answer)
 			}
+		}
+	}
+	if want.File != "" {
+		response, err := http.Get(s.URL + want.File)
+		testkit.Check(t, err)
+		got, err := io.ReadAll(response.Body)
+		if testkit.Check(t, errors.Join(err, response.Body.Close())); string(got) != fileText {
+			t.Errorf("the upload holds %q", got)
 		}
 	}
 	s.Admin().Post(testkit.General, "and it takes new posts")
@@ -101,16 +115,16 @@ func writeFixture(t *testing.T, folder string) {
 	testkit.Check(t, os.MkdirAll("testdata", 0o750))
 	testkit.Check(t, os.Mkdir(folder, 0o750))
 	s := testkit.Start(t, testkit.Options{})
-	last := useEverything(t, s)
+	last, upload := useEverything(t, s)
 	s.Stop()
 	s = restore(t, backUp(t, s.Options), testkit.Options{})
 	// This leaves a gap and a stand-in, beside those that the restore put in the stream.
 	s.Admin().On(last, "POST /erase", JSON{"reason": "After the restore"}).Want(200)
 
-	want := expected{verifies(t, s.Options), map[string]map[string]any{}}
+	want := expected{verifies(t, s.Options), map[string]map[string]any{}, upload}
 	for _, name := range []string{"admin", "ann"} {
 		user := s.Anonymous().SignIn(name)
-		routes := []string{"/groups", "/users/ann", "/entries/1/thread", "/audit?overrides=true"}
+		routes := []string{"/groups", "/users/ann", "/entries/1/thread", "/audit?overrides=true", "/audit?kind=entry.commented", "/notifications"}
 		for id := last - 6; id <= last; id++ {
 			routes = append(routes, fmt.Sprintf("/entries/%d/history", id))
 		}
@@ -131,8 +145,9 @@ func writeFixture(t *testing.T, folder string) {
 	testkit.Check(t, errors.Join(archive.AddFS(os.DirFS(s.Data)), archive.Close(), file.Close()))
 }
 
-// useEverything logs every kind of event and every member of one. It gives the last of the seven entries that it is about.
-func useEverything(t *testing.T, s *testkit.Site) events.EntryID {
+// useEverything logs every kind of event and every member of one. It gives the last of the seven entries that it is about,
+// and the path of an upload.
+func useEverything(t *testing.T, s *testkit.Site) (last events.EntryID, file string) {
 	admin, ann, bob := s.Admin(), s.User("ann"), s.User("bob")
 	admin.Member("PUT", access.Scripters, ann).Want(204)
 	runACommunity(t, s, ann)
@@ -146,6 +161,13 @@ func useEverything(t *testing.T, s *testkit.Site) events.EntryID {
 		_, err := s.Committer.Do(t.Context(), commands.Request{Command: command})
 		testkit.Check(t, err)
 	}
+
+	var upload struct{ URL string }
+	ann.Do("POST /uploads?name=notes.txt", fileText).Want(201).Into(&upload)
+	mention := admin.Post(ann.Post(testkit.General, "[Notes]("+upload.URL+")").ID, "Thanks, @ann")
+	ann.Do("POST /notifications/read", JSON{"seq": mention.Version}).Want(204)
+	script := ann.Post(testkit.General, `[if(_posted) create($_id, "Made", "By a script")]`, "executable", 1, "permissions", "cadreca-r-ca-r-ca-r-")
+	bob.On(script.ID, "POST /activate", JSON{}).Want(200)
 
 	template := ann.Post(0, "A template", "executable", 3).ID
 	thread := ann.Do("POST /entries", JSON{
@@ -163,5 +185,5 @@ func useEverything(t *testing.T, s *testkit.Site) events.EntryID {
 	admin.On(template, "GET", nil, "Cadre-Override", "To read").Want(200)
 	ann.Member("DELETE", club, bob).Want(204)
 	admin.Do(fmt.Sprintf("POST /users/%d/anonymise", bob.ID), JSON{"reason": "He asked"}).Want(200)
-	return ann.Post(testkit.General, "To be erased", "title", "Last").ID
+	return ann.Post(testkit.General, "To be erased", "title", "Last").ID, upload.URL
 }
