@@ -20,8 +20,9 @@ const busyTimeout = 10 * time.Second
 // in WAL mode a crash loses recent commits and keeps the file whole.
 var writablePragmas = []string{"journal_mode = WAL", "synchronous = NORMAL", "secure_delete = ON"}
 
-// A staged file is thrown away after a crash, so it is synced only when it is closed.
-var stagedPragmas = []string{"journal_mode = MEMORY", "synchronous = OFF", "secure_delete = ON", "cache_size = -32768"}
+// A staged file is thrown away after a crash or a failed write, so it needs no
+// journal, and is synced only when it is closed.
+var stagedPragmas = []string{"journal_mode = OFF", "synchronous = OFF", "secure_delete = ON", "cache_size = -32768"}
 
 // connect opens one more connection to the file. It does not go through
 // database/sql, which costs more than most of the statements here.

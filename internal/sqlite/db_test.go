@@ -73,3 +73,20 @@ func TestValuesComeBackAsTheyWentIn(t *testing.T) {
 		t.Error("a closed file was read")
 	}
 }
+
+// A scrub changes every page, so such a journal would hold the whole file.
+func TestAStagedFileKeepsNoJournalInMemory(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "model.db")
+	for range 2 { // a closed one is opened again to catch up
+		db, err := sqlite.Open(t.Context(), sqlite.Staged(path), "CREATE TABLE t (n)")
+		testkit.Check(t, err)
+		var journal string
+		testkit.Check(t, errors.Join(db.Write(t.Context(), func(tx *sqlite.Tx) error {
+			_, err := tx.Row("PRAGMA journal_mode", nil, &journal)
+			return errors.Join(err, tx.Exec("INSERT INTO t VALUES (1)"), tx.Scrub())
+		}), db.Close()))
+		if journal != "off" {
+			t.Errorf("the journal's mode is %q", journal)
+		}
+	}
+}

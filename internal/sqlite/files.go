@@ -12,7 +12,8 @@ import (
 
 const stagedSuffix = ".new"
 
-// Staged is where the successor of the file at path is built. It cannot be read while it is written.
+// Staged is where the successor of the file at path is built. It cannot be read
+// while it is written, and must be thrown away if a write fails.
 func Staged(path string) string { return path + stagedSuffix }
 
 func (db *DB) staged() bool { return strings.HasSuffix(db.path, stagedSuffix) }
