@@ -318,3 +318,28 @@ func TestTheStreamCannotBePurged(t *testing.T) {
 		t.Error("the log was purged")
 	}
 }
+
+func TestAReaderThatFallsBehindHasRoomForAllThatItAskedFor(t *testing.T) {
+	f := open(t)
+	for range 22 {
+		f.addEdits(200)
+	}
+	conn := f.broker.JetStream.Conn()
+	dropped := make(chan error, 1)
+	conn.SetErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+		select {
+		case dropped <- err:
+		default:
+		}
+	})
+	testkit.Check(t, f.Read(t.Context(), events.Position{}, f.head.Seq, func(e *events.Event) error {
+		// A client that asks again at half of its room does so here, and the answer arrives while the reader is busy.
+		if e.Seq%1001 == 1 {
+			time.Sleep(150 * time.Millisecond)
+		}
+		return nil
+	}))
+	if len(dropped) > 0 {
+		t.Error(<-dropped)
+	}
+}

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// pullEvents and pullBytes bound each request of a reader. It holds at most two undecoded.
+	// pullEvents and pullBytes bound each request of a reader. It holds at most one undecoded.
 	pullEvents = 2000
 	pullBytes  = 4 << 20
 	// idleCheck is how long a consumer may be silent before the log is asked whether it has more.
@@ -93,7 +93,8 @@ func (l *Log) consumer(ctx context.Context, first Seq) (jetstream.MessagesContex
 	if err != nil {
 		return nil, err
 	}
-	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(pullEvents, pullBytes))
+	// The client has room for pullEvents messages, counting the one that ends each answer. Asking any sooner would overflow it.
+	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(pullEvents, pullBytes), jetstream.PullThresholdMessages(1))
 }
 
 // fetch reads events one by one.
