@@ -24,6 +24,8 @@ type memo struct {
 	admissions facts[Admission]
 	viewers    facts[access.Viewer]
 	users      facts[User]
+	// noted is the last event given to the file. Only whoever may write uses it.
+	noted events.Seq
 }
 
 type facts[T any] struct {
@@ -47,7 +49,7 @@ func newFacts[T any](m *memo) facts[T] {
 }
 
 func (m *memo) note(e *events.Event) {
-	if !strings.HasPrefix(string(e.Kind), "entry.") {
+	if m.noted = max(m.noted, e.Seq); !strings.HasPrefix(string(e.Kind), "entry.") {
 		m.forgetBefore(e.Seq)
 	}
 }

@@ -46,8 +46,9 @@ func (s *Store) Close() error { return s.db.Close() }
 // Events wait while prepare brings that one up to date; reads go on.
 func (s *Store) Replace(ctx context.Context, prepare func() error) error {
 	if err := s.db.Replace(ctx, func() error {
+		// The last batch may be committed, and not yet announced.
 		applied, _ := s.Applied()
-		s.memo.forgetBefore(applied + 1)
+		s.memo.forgetBefore(max(applied, s.memo.noted) + 1)
 		return prepare()
 	}); err != nil {
 		return err
