@@ -20,6 +20,7 @@ type timing struct {
 // largeSite is an imported site that is being served.
 type largeSite struct {
 	*process
+	entries int
 	token   string
 	board   int
 	threads []struct{ ID, Author int }
@@ -42,27 +43,38 @@ var timings = []timing{
 }
 
 func (b *bench) scale() error {
-	small, err := b.measureSite(b.entries/10, false)
-	if err != nil {
-		return err
-	}
-	large, err := b.measureSite(b.entries, true)
-	for i, found := range large {
-		b.report.atMost(timings[i].name+", on a site ten times the size", found/small[i], timings[i].growth)
-	}
-	return err
+	return b.withSite(b.entries/10, false, func(small *largeSite) error {
+		return b.withSite(b.entries, true, func(large *largeSite) error {
+			for _, t := range timings {
+				found, err := b.inTurns("ms", small.trial(t), large.trial(t))
+				if err != nil {
+					return err
+				}
+				b.report.atMost(t.name+", on a site ten times the size", found[1]/found[0], t.growth)
+			}
+			memory, err := large.resident()
+			b.report.atMost("Memory of the large site, MB", b.report.add("Memory of the large site, after those requests", "MB", memory), 600)
+			return err
+		})
+	})
 }
 
-// measureSite gives each of the timings. For the large site it also judges replay, restart and memory.
-func (b *bench) measureSite(entries int, judged bool) (times []float64, err error) {
+func (s *largeSite) trial(t timing) trial {
+	return trial{fmt.Sprintf("%s, at %d entries", t.name, s.entries), func() (float64, error) {
+		return latency(len(s.threads), func(i int) error { return t.do(s, i) })
+	}}
+}
+
+// withSite imports a site, and serves it while use runs. With judged, it first measures replay and restart.
+func (b *bench) withSite(entries int, judged bool, use func(*largeSite) error) (err error) {
 	data, _, err := b.importSite(entries, 1)
 	defer func() { err = errors.Join(err, os.RemoveAll(data)) }()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	engine, err := b.start("clickhouse", "--path", data+"/clickhouse", "--tcp-port", "{port}")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer engine.stop()
 	flags := []string{"--clickhouse", "clickhouse://" + engine.address}
@@ -73,23 +85,22 @@ func (b *bench) measureSite(entries int, judged bool) (times []float64, err erro
 		_, _, err = b.task(append([]string{"replay", "audit", "--data", data}, flags...)...)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 
 	began := time.Now()
-	server, err := b.serve(data, flags...)
-	if err != nil {
-		return nil, err
+	s := &largeSite{entries: entries, text: b.text}
+	if s.process, err = b.serve(data, flags...); err != nil {
+		return err
 	}
-	defer server.stop()
-	restart := time.Since(began).Seconds()
-	if times, err = b.timeRequests(server, entries); err != nil || !judged {
-		return times, err
+	defer s.stop()
+	if judged {
+		b.report.atMost("Restart, as a share of a full replay", b.report.add("Restart", "s", time.Since(began).Seconds())/replay, 0.1)
 	}
-	b.report.atMost("Restart, as a share of a full replay", b.report.add("Restart", "s", restart)/replay, 0.1)
-	memory, err := server.resident()
-	b.report.atMost("Memory of the large site, MB", b.report.add("Memory of the large site, after those requests", "MB", memory), 600)
-	return times, err
+	if err := s.explore(); err != nil {
+		return err
+	}
+	return use(s)
 }
 
 // replays gives the seconds that rebuilding all read models takes.
@@ -112,29 +123,17 @@ func (b *bench) replays(data string, flags []string) (total float64, err error) 
 	return total, nil
 }
 
-func (b *bench) timeRequests(server *process, entries int) (times []float64, err error) {
-	s := &largeSite{process: server, text: b.text}
-	if s.token, err = server.signIn("admin"); err != nil {
-		return nil, err
+// explore signs in, and finds the imported board and some of its threads.
+func (s *largeSite) explore() (err error) {
+	if s.token, err = s.signIn("admin"); err != nil {
+		return err
 	}
 	var boards, threads struct{ Items []struct{ ID, Author int } }
 	if err := s.call(s.token, "GET /api/v1/entries/1/children", nil, &boards); err != nil {
-		return nil, err
+		return err
 	}
 	s.board = boards.Items[len(boards.Items)-1].ID
-	// Titles in dictionary order come from all over the log.
-	if err := s.call(s.token, fmt.Sprintf("GET /api/v1/entries/%d/index?limit=%d", s.board, samples), nil, &threads); err != nil {
-		return nil, err
-	}
+	err = s.call(s.token, fmt.Sprintf("GET /api/v1/entries/%d/index?limit=%d", s.board, samples), nil, &threads)
 	s.threads = threads.Items
-	for _, t := range timings {
-		found, err := b.median(fmt.Sprintf("%s, at %d entries", t.name, entries), "ms", func() (float64, error) {
-			return latency(len(s.threads), func(i int) error { return t.do(s, i) })
-		})
-		if err != nil {
-			return nil, err
-		}
-		times = append(times, found)
-	}
-	return times, nil
+	return err
 }
