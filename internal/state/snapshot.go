@@ -1,6 +1,7 @@
 package state
 
 import (
+	"cmp"
 	"compress/gzip"
 	"encoding/gob"
 	"errors"
@@ -14,11 +15,21 @@ import (
 )
 
 // snapshotFormat must change whenever facts, or what an event does to them, changes.
-const snapshotFormat = 5
+const snapshotFormat = 6
 
+// chunk is how many entries or imports are encoded at once, since gob holds each value whole in memory.
+const chunk = 10_000
+
+// snapshotHeader is followed by the facts without their entries and imports, and then by those in chunks.
 type snapshotHeader struct {
-	Format int
-	Hash   string
+	Format           int
+	Hash             string
+	Entries, Imports int
+}
+
+type keyedImport struct {
+	Source []byte
+	Import
 }
 
 // Save writes a snapshot. hash is that of the last event applied.
@@ -29,7 +40,35 @@ func (s *Site) Save(w io.Writer, hash string) error {
 		return err
 	}
 	encoder := gob.NewEncoder(zipped)
-	return errors.Join(encoder.Encode(snapshotHeader{snapshotFormat, hash}), encoder.Encode(&s.facts), zipped.Close())
+	rest := s.facts
+	rest.Entries, rest.Imports = nil, nil
+	err = cmp.Or(encoder.Encode(snapshotHeader{snapshotFormat, hash, len(s.Entries), len(s.Imports)}), encoder.Encode(&rest))
+	for some := range slices.Chunk(s.Entries, chunk) {
+		err = cmp.Or(err, encoder.Encode(some))
+	}
+	var some []keyedImport
+	left := len(s.Imports)
+	for source, made := range s.Imports {
+		if some, left = append(some, keyedImport{source[:], made}), left-1; len(some) == chunk || left == 0 {
+			err, some = cmp.Or(err, encoder.Encode(some)), some[:0]
+		}
+	}
+	return errors.Join(err, zipped.Close())
+}
+
+// readChunks passes count items to add.
+func readChunks[T any](decoder *gob.Decoder, count int, add func(T)) error {
+	for count > 0 {
+		var some []T
+		if err := decoder.Decode(&some); err != nil {
+			return err
+		}
+		for _, item := range some {
+			add(item)
+		}
+		count -= len(some)
+	}
+	return nil
 }
 
 // Load reads a snapshot, and gives the position that it reflects.
@@ -48,6 +87,21 @@ func Load(r io.Reader) (*Site, events.Position, error) {
 	}
 	var f facts
 	if err := decoder.Decode(&f); err != nil {
+		return nil, events.Position{}, err
+	}
+	if header.Entries < 1 || events.Seq(header.Entries-1) > f.Seq {
+		return nil, events.Position{}, fmt.Errorf("it has %d entries from %d events", header.Entries, f.Seq)
+	}
+	// With room to spare, the first new entry does not copy them all.
+	f.Entries, f.Imports = make([]Entry, 0, header.Entries+header.Entries/8), map[digest]Import{}
+	if err := cmp.Or(
+		readChunks(decoder, header.Entries, func(e Entry) { f.Entries = append(f.Entries, e) }),
+		readChunks(decoder, header.Imports, func(i keyedImport) {
+			var source digest
+			copy(source[:], i.Source)
+			f.Imports[source] = i.Import
+		}),
+	); err != nil {
 		return nil, events.Position{}, err
 	}
 	// The checksum is compared at the end of the stream.
