@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -61,14 +60,8 @@ func (f siteFlags) options(command string) app.Options {
 	}
 }
 
-// minThreads is the least GOMAXPROCS. Go leaves a processor idle for a while when its thread
-// waits for the disk, as those of the log and the read models often do.
-const minThreads = 4
-
 func main() {
-	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < minThreads {
-		runtime.GOMAXPROCS(minThreads)
-	}
+	tuneRuntime()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the process at once.
 	context.AfterFunc(ctx, stop)
