@@ -17,7 +17,7 @@ func TestARestoredUploadHasAChunkForEachMebibyte(t *testing.T) {
 	site, quietly := testkit.Start(t, testkit.Options{}), func(string, int64, int64) {}
 	site.Admin().Do("POST /uploads?name=large", strings.Repeat("0123456789", 250_000)).Want(http.StatusCreated)
 	file, data := filepath.Join(t.TempDir(), "site.cadre"), t.TempDir()
-	_, err := site.App.Backup(t.Context(), file, quietly)
+	_, err := site.Backup(t.Context(), file, quietly)
 	testkit.Check(t, err)
 	_, err = app.Restore(t.Context(), app.Options{Data: data, Logger: testkit.Logger(t)}, file, quietly)
 	testkit.Check(t, err)
