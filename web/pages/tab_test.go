@@ -164,6 +164,7 @@ func item(id events.EntryID) string { return fmt.Sprint("#e", id) }
 // act takes one of a post's links, through its menu if need be.
 func (b *tab) act(id events.EntryID, link string) {
 	b.t.Helper()
+	b.until("!!document.querySelector(%q)", item(id)+" "+link) // the post may be on its way
 	if b.eval("!!document.querySelector(%q)", item(id)+" .menu:not([open]) "+link) == "true" {
 		b.click(item(id) + " .menu summary")
 	}
