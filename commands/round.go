@@ -15,7 +15,7 @@ const (
 	appendTimeout = 10 * time.Second
 	// conflictTimeout is how long a round is decided again because others wrote first.
 	conflictTimeout = 20 * time.Second
-	// flightPause is how long to wait for a winner's events that a cluster has accepted and not yet stored.
+	// flightPause is how long to wait for a leader to store what this committer has read from a follower.
 	flightPause = 2 * time.Millisecond
 	// An atomic batch costs about six syncs, so fewer requests go one at a time.
 	minGroup = 7

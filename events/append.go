@@ -20,7 +20,9 @@ const MaxBatch = 1000
 
 const (
 	attemptTimeout = 5 * time.Second
-	retryPause     = 100 * time.Millisecond
+	// The pause between attempts grows from firstPause, which is enough for a rival's append to be stored.
+	firstPause = 2 * time.Millisecond
+	retryPause = 100 * time.Millisecond
 )
 
 // JetStream's answers when a batch repeats one that it holds, and when it could not write to disk.
@@ -50,7 +52,7 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 	if err != nil {
 		return err
 	}
-	for doubt := false; ; {
+	for doubt, pause := false, firstPause; ; pause = min(2*pause, retryPause) {
 		err := l.publish(ctx, messages)
 		if err == nil {
 			return nil
@@ -58,6 +60,8 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 		refusal, refused := errors.AsType[*jetstream.APIError](err)
 		refused = refused && !mayBeStored(refusal)
 		switch {
+		case refused && isConflict(refusal) && l.Replicas() > 1:
+			doubt = true // a deposed leader refuses what the new one stores
 		case refused && !doubt && isConflict(refusal):
 			return ErrConflict
 		case refused && !doubt && !streams.Passing(err):
@@ -77,17 +81,18 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 				return fmt.Errorf("the log is out of reach: %w", err)
 			}
 			return fmt.Errorf("%w: %w", ErrUnknown, err)
-		case <-time.After(retryPause):
+		case <-time.After(pause):
 		}
 	}
 }
 
 // successor gives the event after a position, or nil if there is none or the log does not say.
 func (l *Log) successor(ctx context.Context, after Position) *Event {
-	if last, err := l.Last(ctx); err != nil || last <= after.Seq {
+	message, err := l.lookUp(ctx, after.Seq+1)
+	if err != nil {
 		return nil
 	}
-	e, err := l.Get(ctx, after.Seq+1)
+	e, err := decode(after.Seq+1, message)
 	if err != nil {
 		return nil
 	}

@@ -106,16 +106,18 @@ func (l *Log) Holds(ctx context.Context, p Position) (bool, error) {
 	return err == nil && e.Hash == p.Hash, err
 }
 
-// message gives the bytes of an event, or of its stand-in.
+// message gives the bytes of an event, or of its stand-in. A cluster's answer that there is
+// neither may be a deposed leader's, so it counts only once it has outlasted such a one.
 func (l *Log) message(ctx context.Context, seq Seq) ([]byte, error) {
-	message, err := l.lookUp(ctx, seq)
-	if errors.Is(err, ErrDamaged) && l.Replicas() > 1 {
-		if _, err := l.reaches(ctx, seq); err != nil {
+	for deadline := time.Now().Add(streams.MaxDeposed); ; time.Sleep(leadPoll) {
+		message, err := l.lookUp(ctx, seq)
+		if !errors.Is(err, ErrDamaged) || l.Replicas() == 1 || time.Now().After(deadline) {
+			return message, err
+		}
+		if _, err := l.Last(ctx); err != nil {
 			return nil, err
 		}
-		return l.lookUp(ctx, seq)
 	}
-	return message, err
 }
 
 func (l *Log) lookUp(ctx context.Context, seq Seq) ([]byte, error) {

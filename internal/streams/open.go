@@ -25,7 +25,7 @@ func Open(ctx context.Context, js jetstream.JetStream, config jetstream.StreamCo
 	for {
 		handle, err := open(ctx, js, config)
 		if err == nil {
-			return &Stream{js, handle}, nil
+			return &Stream{js: js, handle: handle}, nil
 		}
 		again := Passing(err) || errors.Is(err, jetstream.ErrStreamNameAlreadyInUse)
 		if again && pause(ctx, retryPause) {

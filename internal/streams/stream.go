@@ -8,13 +8,19 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// maxUnheard is less than the 4 seconds for which a follower waits before it calls an election.
-const maxUnheard = 3500 * time.Millisecond
+const (
+	// maxUnheard is less than the 4 seconds for which a follower waits before it calls an election.
+	maxUnheard = 3500 * time.Millisecond
+	// MaxDeposed is how long a leader that was cut off or paused may go on answering from its old
+	// copy. The new leader hears the same requests, and a client gets whichever answer comes first.
+	MaxDeposed = 20 * time.Second
+)
 
 // Stream is an open stream. It is safe for concurrent use.
 type Stream struct {
 	js     jetstream.JetStream
 	handle jetstream.Stream
+	end    highWater
 }
 
 // Opened describes the stream as it was at Open.
@@ -22,11 +28,20 @@ func (s *Stream) Opened() *jetstream.StreamInfo { return s.handle.CachedInfo() }
 
 // Last gives the sequence of the newest message, which is no older than any write acknowledged before the call.
 func (s *Stream) Last(ctx context.Context) (uint64, error) {
-	now, err := describeKnown(ctx, s.js, s.Opened().Config.Name)
-	if err != nil {
-		return 0, err
-	}
-	return now.CachedInfo().State.LastSeq, nil
+	return ask(ctx, s.js, func(ctx context.Context) (uint64, error) {
+		floor := s.end.at(time.Now())
+		now, err := describe(ctx, s.js, s.Opened().Config.Name)
+		if err != nil {
+			return 0, known(s.js, err)
+		}
+		info := now.CachedInfo()
+		// A leader that wakes from a pause finds its followers' old messages, and takes them for new.
+		if info.Config.Replicas > 1 && info.State.LastSeq < floor {
+			return 0, errNoLeader
+		}
+		s.end.raise(info.State.LastSeq, time.Now())
+		return info.State.LastSeq, nil
+	})
 }
 
 func describeKnown(ctx context.Context, js jetstream.JetStream, name string) (jetstream.Stream, error) {
@@ -45,7 +60,7 @@ func describe(ctx context.Context, js jetstream.JetStream, name string) (jetstre
 }
 
 // fromLeader rules out two answers that may be stale. With no leader, any replica
-// describes its own copy. A leader that is cut off goes on answering for up to 20 seconds.
+// describes its own copy. A leader that is cut off goes on answering.
 func fromLeader(info *jetstream.StreamInfo) bool {
 	if info.Config.Replicas <= 1 {
 		return true

@@ -31,3 +31,17 @@ func TestOnlyALeaderInTouchWithAMajorityIsBelieved(t *testing.T) {
 		}
 	}
 }
+
+func TestAStreamsEndFallsOnlyAfterADeposedLeaderIsGone(t *testing.T) {
+	var h highWater
+	start := time.Now()
+	later := start.Add(MaxDeposed + time.Second)
+	h.raise(9, start)
+	h.raise(7, start.Add(MaxDeposed))
+	if soon, lapsed := h.at(start.Add(MaxDeposed)), h.at(later); soon != 9 || lapsed != 0 {
+		t.Errorf("it is %d, and then %d", soon, lapsed)
+	}
+	if h.raise(7, later); h.at(later) != 7 {
+		t.Errorf("it stays at %d", h.at(later))
+	}
+}
