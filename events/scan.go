@@ -4,21 +4,6 @@ import (
 	"context"
 	"errors"
 	"time"
-
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
-)
-
-const (
-	// pullEvents and pullBytes bound each request of a reader. It holds at most one undecoded.
-	pullEvents = 2000
-	pullBytes  = 4 << 20
-	// idleCheck is how long a consumer may be silent before the log is asked whether it has more.
-	idleCheck = time.Second
-	// consumerTimeout is how long a consumer may take to be made. A cluster may put it on a server that has just died.
-	consumerTimeout = 2 * time.Second
-	// abandonedAfter is when the server drops a consumer that nobody reads.
-	abandonedAfter = 10 * time.Second
 )
 
 // visitor takes an event and the size of its message.
@@ -47,18 +32,18 @@ func (l *Log) scan(ctx context.Context, at Position, until Seq, visit visitor) (
 
 // consume reads through one consumer. If that fails or sticks, it returns early with no error.
 func (l *Log) consume(ctx context.Context, at Position, until Seq, visit visitor) (Position, error) {
-	messages, err := l.consumer(ctx, at.Seq+1)
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	messages, err := l.pull(ctx, at.Seq+1)
 	if err != nil {
 		return at, ctx.Err()
 	}
-	defer messages.Stop()
-	defer context.AfterFunc(ctx, messages.Stop)()
 
 	for at.Seq < until {
-		message, err := messages.Next(jetstream.NextMaxWait(idleCheck))
+		message, err := messages.next(ctx)
 		if ctx.Err() != nil {
 			return at, ctx.Err()
-		} else if errors.Is(err, nats.ErrTimeout) {
+		} else if errors.Is(err, errIdle) {
 			if last, err := l.Last(ctx); err != nil || last > at.Seq {
 				return at, err
 			}
@@ -81,20 +66,6 @@ func (l *Log) consume(ctx context.Context, at Position, until Seq, visit visitor
 		}
 	}
 	return at, nil
-}
-
-func (l *Log) consumer(ctx context.Context, first Seq) (jetstream.MessagesContext, error) {
-	ctx, cancel := context.WithTimeout(ctx, consumerTimeout)
-	defer cancel()
-	consumer, err := l.js.CreateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: uint64(first),
-		AckPolicy: jetstream.AckNonePolicy, Replicas: 1, MemoryStorage: true, InactiveThreshold: abandonedAfter,
-	})
-	if err != nil {
-		return nil, err
-	}
-	// The client has room for pullEvents messages, counting the one that ends each answer. Asking any sooner would overflow it.
-	return consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(pullEvents, pullBytes), jetstream.PullThresholdMessages(1))
 }
 
 // fetch reads events one by one.
