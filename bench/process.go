@@ -14,6 +14,7 @@ import (
 const (
 	startTimeout = 10 * time.Minute
 	stopTimeout  = time.Minute
+	peakPoll     = 20 * time.Millisecond
 	password     = "a benchmark's password"
 )
 
@@ -89,25 +90,46 @@ func (p *process) stop() {
 	}
 }
 
-// resident gives the process's resident memory in MB, from Linux's /proc.
-func (p *process) resident() (float64, error) {
-	statm, err := os.ReadFile(fmt.Sprintf("/proc/%d/statm", p.cmd.Process.Pid))
+// resident gives the process's resident memory in MB.
+func (p *process) resident() (float64, error) { return memory(p.cmd.Process.Pid, "VmRSS") }
+
+// memory gives one of a process's figures in MB, from Linux's /proc.
+func memory(pid int, figure string) (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
 	if err != nil {
 		return 0, err
 	}
-	var size, pages int
-	_, err = fmt.Sscan(string(statm), &size, &pages)
-	return float64(pages*os.Getpagesize()) / 1e6, err
+	_, rest, _ := strings.Cut(string(status), figure+":")
+	var kibibytes float64
+	_, err = fmt.Sscan(rest, &kibibytes)
+	return kibibytes * 1024 / 1e6, err
 }
 
 // task runs one of cadre's commands, and gives its seconds and its peak memory in MB.
 func (b *bench) task(args ...string) (seconds, peak float64, err error) {
-	cmd, began := b.command("cadre", args...), time.Now()
-	if err := cmd.Run(); err != nil {
+	began := time.Now()
+	if peak, err = runForPeak(b.command("cadre", args...)); err != nil {
 		return 0, 0, fmt.Errorf("cadre %s: %w", args[0], err)
 	}
-	usage, _ := cmd.ProcessState.SysUsage().(*syscall.Rusage)
-	return time.Since(began).Seconds(), float64(usage.Maxrss) * 1024 / 1e6, nil
+	return time.Since(began).Seconds(), peak, nil
+}
+
+// runForPeak watches a command's high-water mark. The peak that Linux reports at its exit counts this process's too.
+func runForPeak(cmd *exec.Cmd) (peak float64, err error) {
+	if err := cmd.Start(); err != nil {
+		return 0, err
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	for {
+		select {
+		case err := <-ended:
+			return peak, err
+		case <-time.After(peakPoll):
+			found, _ := memory(cmd.Process.Pid, "VmHWM") // it has none once it has ended
+			peak = max(peak, found)
+		}
+	}
 }
 
 func (b *bench) folder(name string) (string, error) { return os.MkdirTemp(b.scratch, name) }
