@@ -94,13 +94,14 @@ func (b *bench) importSite(entries, textsEach int) (data string, peak float64, e
 
 func (b *bench) importMemory() error {
 	var peaks []float64
-	for _, textsEach := range []int{5, 20} {
+	for _, textsEach := range []int{5, 20, 80} {
 		data, peak, err := b.importSite(b.entries/50, textsEach)
 		if err = errors.Join(err, os.RemoveAll(data)); err != nil {
 			return err
 		}
 		peaks = append(peaks, b.report.add(fmt.Sprintf("Peak memory of importing %d entries of %d texts each", b.entries/50, textsEach), "MB", peak))
 	}
-	b.report.add("Its growth with four times the text", "times", peaks[1]/peaks[0])
+	b.report.add("Its growth with the first fourfold text", "times", peaks[1]/peaks[0])
+	b.report.add("Its growth with the second", "times", peaks[2]/peaks[1])
 	return nil
 }

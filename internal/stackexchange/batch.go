@@ -3,6 +3,7 @@ package stackexchange
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"cadre/commands"
 	"cadre/internal/fault"
@@ -13,6 +14,13 @@ import (
 const (
 	maxBatch     = 256
 	maxBatchText = 1 << 20 // bytes
+)
+
+// NATS keeps in memory all that was written in the last 10 seconds, so only a limit on the pace bounds that.
+const (
+	maxBytesPerSecond = 12 << 20
+	// eventBytes is about what an event takes beside its text.
+	eventBytes = 512
 )
 
 // batch gathers the commands of one stage, sends them in order, and hands each its outcome.
@@ -50,6 +58,7 @@ func (b *batch) flush(ctx context.Context) error {
 	if len(b.requests) == 0 {
 		return nil
 	}
+	paced := time.After(time.Duration(b.text+len(b.requests)*eventBytes) * time.Second / maxBytesPerSecond)
 	outcomes, failure := b.job.doAll(ctx, b.requests)
 	for i, o := range outcomes {
 		if failure == nil || o.Err == nil {
@@ -64,6 +73,7 @@ func (b *batch) flush(ctx context.Context) error {
 	b.done += int64(len(b.requests))
 	b.job.progress(b.stage, b.done, b.total)
 	b.requests, b.handlers, b.text = nil, nil, 0
+	<-paced
 	return nil
 }
 

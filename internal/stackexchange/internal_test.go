@@ -1,10 +1,15 @@
 package stackexchange
 
 import (
+	"context"
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 	"unicode/utf8"
+
+	"cadre/commands"
 )
 
 func TestBoardTitles(t *testing.T) {
@@ -20,6 +25,29 @@ func TestBoardTitles(t *testing.T) {
 		if got := boardTitle(folder); got != want {
 			t.Errorf("%q gives %q, want %q", folder, got, want)
 		}
+	}
+}
+
+type instantSite struct{}
+
+func (instantSite) DoAll(_ context.Context, requests []commands.Request) []commands.Outcome {
+	return make([]commands.Outcome, len(requests))
+}
+
+func TestAnImportKeepsItsPaceWhateverTheSizeOfItsTexts(t *testing.T) {
+	for _, size := range []int{1 << 10, 512 << 10} {
+		synctest.Test(t, func(t *testing.T) {
+			const total = 10 * maxBytesPerSecond
+			b, began := &batch{job: &job{site: instantSite{}, progress: func(string, int64, int64) {}}}, time.Now()
+			for range total / size {
+				if err := b.add(t.Context(), nil, size-eventBytes, func(commands.Outcome) error { return nil }); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if took := time.Since(began).Round(time.Second); took != 10*time.Second {
+				t.Errorf("events of %d bytes took %v", size, took)
+			}
+		})
 	}
 }
 
