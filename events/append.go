@@ -52,6 +52,20 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 	if err != nil {
 		return err
 	}
+	if err = l.store(ctx, after, batch[0], messages); err != nil {
+		return err
+	}
+	l.stream.Reached(uint64(batch[len(batch)-1].Seq))
+	for i, message := range messages {
+		if strings.HasSuffix(message.Subject, erasedSuffix) {
+			l.ownErasure.Store(uint64(batch[i].Seq))
+		}
+	}
+	return nil
+}
+
+// store publishes a batch until its outcome is known, or ctx ends.
+func (l *Log) store(ctx context.Context, after Position, first *Event, messages []*nats.Msg) error {
 	for doubt, pause := false, firstPause; ; pause = min(2*pause, retryPause) {
 		err := l.publish(ctx, messages)
 		if err == nil {
@@ -69,7 +83,7 @@ func (l *Log) Append(ctx context.Context, after Position, batch []*Event) error 
 		}
 		// An attempt that went unanswered may have been stored. The event in our place tells.
 		if doubt = doubt || !refused && !undelivered(err); doubt {
-			if stored := l.successor(ctx, after); stored != nil && stored.ID == batch[0].ID {
+			if stored := l.successor(ctx, after); stored != nil && stored.ID == first.ID {
 				return nil
 			} else if stored != nil {
 				return ErrConflict

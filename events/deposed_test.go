@@ -82,10 +82,34 @@ func TestADeposedLeaderDoesNotShortenTheLog(t *testing.T) {
 	f.addEdits(3)
 	d := &deposed{last: 2}
 	log := f.behind(d)
-	for _, d.ends = range []int{0, 2} {
-		if last, err := log.Last(t.Context()); err != nil || last != 3 {
-			t.Errorf("the log ends at %d, %v", last, err)
+	wantEnd := func(want events.Seq) {
+		t.Helper()
+		if last, err := log.Last(t.Context()); err != nil || last != want {
+			t.Errorf("the log ends at %d, %v; want %d", last, err, want)
 		}
+	}
+	d.ends = 2
+	wantEnd(3) // as it was opened
+
+	f.addEdits(1)
+	wantEnd(4)
+	d.last, d.ends = 3, 2
+	wantEnd(4) // as it was last told
+
+	testkit.Check(t, log.Append(t.Context(), f.head, []*events.Event{edit("mine")}))
+	d.last, d.ends = 4, 2
+	wantEnd(5) // as it has written
+}
+
+func TestAnErasureThatADeposedLeaderLacksIsCarriedOut(t *testing.T) {
+	f := open(t)
+	f.addEdits(3)
+	log, erasure := f.behind(&deposed{reads: 2}), &events.Event{Kind: events.EntryErased, Entry: 42, Last: true}
+	erasure.Data.Erased = []events.Erasure{{Seq: 1, Fields: []events.Field{events.Body}}}
+	testkit.Check(t, log.Append(t.Context(), f.head, []*events.Event{erasure}))
+	testkit.Check(t, log.FinishErasures(t.Context(), func(context.Context, *events.Event) error { return nil }))
+	if e, err := f.Get(t.Context(), 1); err != nil || e.Text[events.Body].Erased != erasure.Seq {
+		t.Errorf("got %v, %v", e, err)
 	}
 }
 

@@ -17,6 +17,9 @@ import (
 // finishedKey is where the stand-in bucket notes the last erasure that was carried out in full.
 const finishedKey = "finished"
 
+// erasedSuffix ends the subject of every erasure.
+const erasedSuffix = ".erased"
+
 // maxEraseTries is how often a stand-in is made again because another node stored one first.
 const maxEraseTries = 10
 
@@ -27,13 +30,24 @@ const maxEraseTries = 10
 func (l *Log) FinishErasures(ctx context.Context, also func(context.Context, *Event) error) error {
 	l.erasing.Lock()
 	defer l.erasing.Unlock()
-	var finished uint64
+	// A deposed leader may deny the erasure that the caller has just logged.
+	own := l.ownErasure.Load()
+	for deadline := time.Now().Add(streams.MaxDeposed); time.Now().Before(deadline); time.Sleep(leadPoll) {
+		if finished, err := l.finishErasures(ctx, also); err != nil || finished >= own {
+			return err
+		}
+	}
+	return fmt.Errorf("the log does not show erasure %d", own)
+}
+
+// finishErasures gives the last erasure that is done.
+func (l *Log) finishErasures(ctx context.Context, also func(context.Context, *Event) error) (finished uint64, err error) {
 	if noted, err := l.standIns.Get(ctx, finishedKey); err == nil {
 		finished, _ = strconv.ParseUint(string(noted.Value()), 10, 64) // if unreadable, start again from 0
 	} else if !errors.Is(err, jetstream.ErrKeyNotFound) {
-		return fmt.Errorf("find the last erasure: %w", err)
+		return 0, fmt.Errorf("find the last erasure: %w", err)
 	}
-	return l.stream.Each(ctx, finished, subjectRoot+".*.*.erased", func(next *jetstream.RawStreamMsg) error {
+	err = l.stream.Each(ctx, finished, subjectRoot+".*.*"+erasedSuffix, func(next *jetstream.RawStreamMsg) error {
 		erasure, err := decode(Seq(next.Sequence), next.Data)
 		if err != nil {
 			return err
@@ -54,8 +68,10 @@ func (l *Log) FinishErasures(ctx context.Context, also func(context.Context, *Ev
 		if _, err := l.standIns.PutString(ctx, finishedKey, standInKey(erasure.Seq)); err != nil {
 			return fmt.Errorf("note erasure %d as done: %w", erasure.Seq, err)
 		}
+		finished = next.Sequence
 		return nil
 	})
+	return finished, err
 }
 
 func (l *Log) erase(ctx context.Context, target Erasure, by Seq) error {

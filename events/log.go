@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -17,8 +18,7 @@ const (
 	streamName    = "CADRE"
 	subjectRoot   = "cadre"
 	standInBucket = "cadre-erased"
-	// maxLead is how long a follower may show an event before its leader does. Each stores it in its own time.
-	maxLead  = 5 * time.Second
+	// leadPoll is how often a cluster is asked again for what it should have.
 	leadPoll = 50 * time.Millisecond
 )
 
@@ -28,6 +28,8 @@ type Log struct {
 	stream   *streams.Stream
 	standIns *streams.Bucket
 	erasing  sync.Mutex
+	// ownErasure is the last erasure that was appended through this Log.
+	ownErasure atomic.Uint64
 }
 
 // Open opens the log, creates it if there is none, and sees that it has at least that many replicas.
@@ -75,9 +77,9 @@ func (l *Log) Last(ctx context.Context) (Seq, error) {
 	return Seq(last), nil
 }
 
-// reaches reports whether the log is as long as seq, which may have been learnt from a follower.
+// reaches reports whether the log is as long as seq. A follower may show an event before its leader does, and a deposed leader never.
 func (l *Log) reaches(ctx context.Context, seq Seq) (bool, error) {
-	for deadline := time.Now().Add(maxLead); ; time.Sleep(leadPoll) {
+	for deadline := time.Now().Add(streams.MaxDeposed); ; time.Sleep(leadPoll) {
 		last, err := l.Last(ctx)
 		if err != nil || last >= seq || l.Replicas() == 1 || time.Now().After(deadline) {
 			return last >= seq, err

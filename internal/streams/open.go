@@ -25,7 +25,9 @@ func Open(ctx context.Context, js jetstream.JetStream, config jetstream.StreamCo
 	for {
 		handle, err := open(ctx, js, config)
 		if err == nil {
-			return &Stream{js: js, handle: handle}, nil
+			s := &Stream{js: js, handle: handle}
+			s.Reached(s.Opened().State.LastSeq)
+			return s, nil
 		}
 		again := Passing(err) || errors.Is(err, jetstream.ErrStreamNameAlreadyInUse)
 		if again && pause(ctx, retryPause) {

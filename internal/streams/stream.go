@@ -39,10 +39,13 @@ func (s *Stream) Last(ctx context.Context) (uint64, error) {
 		if info.Config.Replicas > 1 && info.State.LastSeq < floor {
 			return 0, errNoLeader
 		}
-		s.end.raise(info.State.LastSeq, time.Now())
+		s.Reached(info.State.LastSeq)
 		return info.State.LastSeq, nil
 	})
 }
+
+// Reached notes a sequence that a leader has acknowledged, so that Last believes no answer before it.
+func (s *Stream) Reached(seq uint64) { s.end.raise(seq, time.Now()) }
 
 func describeKnown(ctx context.Context, js jetstream.JetStream, name string) (jetstream.Stream, error) {
 	return ask(ctx, js, func(ctx context.Context) (jetstream.Stream, error) {
