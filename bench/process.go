@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -124,6 +125,9 @@ func runForPeak(cmd *exec.Cmd) (peak float64, err error) {
 	for {
 		select {
 		case err := <-ended:
+			if err == nil && peak == 0 {
+				err = errors.New("its memory could not be read before it ended")
+			}
 			return peak, err
 		case <-time.After(peakPoll):
 			found, _ := memory(cmd.Process.Pid, "VmHWM") // it has none once it has ended

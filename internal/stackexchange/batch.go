@@ -20,7 +20,7 @@ const (
 const (
 	maxBytesPerSecond = 12 << 20
 	// eventBytes is about what an event takes beside its text.
-	eventBytes = 512
+	eventBytes = 950
 )
 
 // batch gathers the commands of one stage, sends them in order, and hands each its outcome.
@@ -73,7 +73,9 @@ func (b *batch) flush(ctx context.Context) error {
 	b.done += int64(len(b.requests))
 	b.job.progress(b.stage, b.done, b.total)
 	b.requests, b.handlers, b.text = nil, nil, 0
-	<-paced
+	if b.stage == stageWriting {
+		<-paced
+	}
 	return nil
 }
 

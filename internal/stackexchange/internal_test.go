@@ -38,7 +38,7 @@ func TestAnImportKeepsItsPaceWhateverTheSizeOfItsTexts(t *testing.T) {
 	for _, size := range []int{1 << 10, 512 << 10} {
 		synctest.Test(t, func(t *testing.T) {
 			const total = 10 * maxBytesPerSecond
-			b, began := &batch{job: &job{site: instantSite{}, progress: func(string, int64, int64) {}}}, time.Now()
+			b, began := &batch{stage: stageWriting, job: &job{site: instantSite{}, progress: func(string, int64, int64) {}}}, time.Now()
 			for range total / size {
 				if err := b.add(t.Context(), nil, size-eventBytes, func(commands.Outcome) error { return nil }); err != nil {
 					t.Fatal(err)
