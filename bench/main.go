@@ -79,7 +79,7 @@ func run() (err error) {
 	if b.scratch, err = filepath.Abs(b.scratch); err != nil {
 		return err
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
 	defer stop()
 	b.ctx, stop = context.WithTimeout(ctx, maxDuration)
 	defer stop()
